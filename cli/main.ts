@@ -14,7 +14,9 @@ export async function main(args: string[]): Promise<void> {
     process.once(signal, () => process.exit(128 + constants.signals[signal]));
   }
   try {
-    await defineProgram(args).parseAsync(args, { from: "user" });
+    await defineProgram(args)
+      .hook("postAction", (_, command) => (command.name() === "daemon" ? undefined : exitOnceWritten()))
+      .parseAsync(args, { from: "user" });
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) return;
     hideProgress();
@@ -25,6 +27,14 @@ export async function main(args: string[]): Promise<void> {
     process.stderr.write(`bootwise: ${expected ? "" : "internal error: "}${printable(cause)}\n`);
     process.exitCode = EXIT.couldNotRun;
   }
+}
+
+/** Left to end by itself, Node first finishes optimizing code and collecting garbage that no longer matter. */
+function exitOnceWritten(): void {
+  // A write that failed is reported in a later turn.
+  setImmediate(() => {
+    if (process.stdout.writableLength + process.stderr.writableLength === 0) process.exit();
+  });
 }
 
 /** `| head` closes the pipe once it has enough, and that is no error. */

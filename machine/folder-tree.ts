@@ -4,10 +4,15 @@ import { codeOf } from "../model/errors.js";
 import type { NodeKind, Tree, TreeEntry, TreeNode } from "./tree.js";
 
 const CHUNK_BYTES = 64 * 1024;
+const NORMAL_PATH = /^(?:\/[^/.][^/]*)+$/;
 
 /** A folder of this host, `/` included. */
 export class FolderTree implements Tree {
-  constructor(private readonly root: string) {}
+  private readonly prefix: string;
+
+  constructor(private readonly root: string) {
+    this.prefix = join(root, ".").replace(/\/$/, "");
+  }
 
   inspect(path: string): TreeNode | null {
     // On Windows a backslash inside a name would climb out of the root.
@@ -41,7 +46,8 @@ export class FolderTree implements Tree {
   }
 
   hostPath(path: string): string {
-    return join(this.root, path);
+    // Normalizing takes longer than the system call that follows.
+    return sep === "/" && NORMAL_PATH.test(path) ? this.prefix + path : join(this.root, path);
   }
 }
 

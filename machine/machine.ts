@@ -13,6 +13,8 @@ import type { Tree, TreeEntry, TreeNode } from "./tree.js";
 
 const MAX_FILE_BYTES = 128 * 1024 * 1024;
 const STREAMED_BYTES = 64 * 1024;
+/** The kernel's own limit. */
+const LONGEST_PATH = 4096;
 const OMITTED_PATH = "/capture/omitted.tsv";
 
 /**
@@ -114,7 +116,10 @@ export class Machine {
 
   resolve(path: string): Resolved {
     let resolved = this.resolved.get(path);
-    if (!resolved) this.resolved.set(path, (resolved = resolve((step) => this.inspect(step), path)));
+    if (!resolved) {
+      resolved = this.plainChild(path) ?? resolve((step) => this.inspect(step), path);
+      this.resolved.set(path, resolved);
+    }
     return resolved;
   }
 
@@ -162,6 +167,18 @@ export class Machine {
       // Signals and keys get their turn.
       await new Promise(setImmediate);
     }
+  }
+
+  /** Many files share a folder, whose links need following only once. */
+  private plainChild(path: string): Resolved | null {
+    const cut = path.lastIndexOf("/");
+    const name = path.slice(cut + 1);
+    if (cut <= 0 || name === "" || name.startsWith(".") || path.length > LONGEST_PATH) return null;
+    const folder = this.resolve(path.slice(0, cut));
+    if (folder.node?.kind !== "folder" || folder.path === "/") return null;
+    const real = `${folder.path}/${name}`;
+    const node = this.inspect(real);
+    return node?.target == null ? { path: real, node } : null;
   }
 
   private bytesOf(path: string, size: number, read = readRange): Bytes {

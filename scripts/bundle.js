@@ -44,7 +44,7 @@ const { outputFiles } = await build({
 fs.rmSync(FOLDER, { recursive: true, force: true });
 fs.mkdirSync(FOLDER);
 for (const { path, text } of outputFiles) {
-  const { code } = await transform(withPlainExports(text), {
+  const { code } = await transform(withPlainExports(withPlainBuiltIns(text)), {
     ...options,
     // Tells esbuild to import CommonJS packages as Node does.
     sourcefile: "part.mjs",
@@ -53,6 +53,11 @@ for (const { path, text } of outputFiles) {
   });
   fs.writeFileSync(path, code);
   saveCompiled(basename(path));
+}
+
+/** esbuild would wrap each of a module's hundred functions in a getter, anew for every import. */
+function withPlainBuiltIns(text) {
+  return text.replace(/^import (\w+) from ("node:\w+");$/gm, "var $1 = require($2);");
 }
 
 /** esbuild would export getters, which are slow to make and to call. No module exports a variable that changes. */

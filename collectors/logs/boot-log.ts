@@ -1,11 +1,10 @@
 import { STARTUP_GRACE_USEC } from "../../model/boot.js";
 import { known, missing, type Fact, type Gap } from "../../model/fact.js";
 import type { LogEntry, LogSummary } from "../../model/log.js";
-import { LineKeys } from "../../model/line-keys.js";
 import { parseFinishMessage } from "./finish-message.js";
 import type { Journal } from "./journal.js";
 import { isFromManager } from "./manager-events.js";
-import type { Batches } from "./merge.js";
+import { HeldLines, type Batches } from "./merge.js";
 import { LogSummarizer, MAX_STARTUP_ENTRIES } from "./summary.js";
 
 /** Enough for a whole shutdown. */
@@ -51,15 +50,10 @@ export function mergeReadings(readings: LogEntry[][]): LogEntry[] {
 }
 
 function withoutCopies(readings: LogEntry[][]): LogEntry[] {
-  const merged = new Map<string, LogEntry>();
-  for (const reading of readings) {
-    const keys = new LineKeys();
-    for (const entry of reading) {
-      const key = `${entry.monotonic} ${keys.next(entry)}`;
-      if (!merged.has(key)) merged.set(key, entry);
-    }
-  }
-  return [...merged.values()];
+  return readings.reduce((merged, reading) => {
+    const held = new HeldLines(merged);
+    return merged.concat(reading.filter((entry) => !held.takeCopyOf(entry)));
+  });
 }
 
 /** `summarize`, for a log that is streamed. */

@@ -3,14 +3,10 @@ import { damaged } from "../../model/gaps.js";
 
 const LF = 0x0a;
 const CR = 0x0d;
-const KEY = /[^=\n]*=/y;
 const LENGTH_BYTES = 8;
 /** journald's own limit on a field that is not a core dump. */
 const MAX_FIELD_BYTES = 64 * 1024 * 1024;
-/** A program can make up any number of keys. */
-const MOST_KNOWN_KEYS = 1000;
-/** journald's own limit. */
-const LONGEST_KEY = 64;
+const HASHES = 4096;
 
 export interface ExportRecord {
   fields: Partial<Record<string, string>>;
@@ -20,15 +16,16 @@ export interface ExportRecord {
   messageLine: number;
 }
 
-interface Field {
+interface WantedField {
   key: string;
-  /** The key with its `=`. */
-  prefix: string;
-  wanted: boolean;
-  /** Its latest value of one byte a character. */
-  last: string;
-  /** The field that came after it the last time. Records repeat their order, so this saves looking most keys up. */
-  next: Field | null;
+  /** Such a value becomes a number, so it needs neither decoding nor a copy. */
+  isTime: boolean;
+  /** Its latest line and value. Most are as in the record before. */
+  line: string;
+  value: string;
+  setIn: ExportRecord | null;
+  /** Another with the same hash. */
+  next: WantedField | null;
 }
 
 /**
@@ -41,8 +38,8 @@ export class ExportParser {
   /** How much must be pending before another try is worth it. */
   private awaited = 0;
   private record: ExportRecord | null = null;
-  private readonly known: Map<string, Field>;
-  private previous = newField("", false);
+  private readonly wanted: WantedField[];
+  private readonly byHash = new Array<WantedField | null>(HASHES).fill(null);
   /** Records that all have the same keys are much quicker to fill and to read. */
   private readonly blank: ExportRecord["fields"];
 
@@ -52,7 +49,11 @@ export class ExportParser {
     private offset = 0,
     private line = 1,
   ) {
-    this.known = new Map([...wanted].map((key) => [key, newField(key, true)]));
+    this.wanted = [...wanted].map((key) => {
+      const hash = hashOf(Buffer.from(key), 0, key.length);
+      const [isTime, next] = [key.endsWith("_TIMESTAMP"), this.byHash[hash] ?? null];
+      return (this.byHash[hash] = { key, isTime, line: "", value: "", setIn: null, next });
+    });
     this.blank = Object.fromEntries([...wanted].map((key) => [key, undefined]));
   }
 
@@ -67,7 +68,7 @@ export class ExportParser {
     this.awaited = 0;
     let at = this.offset === 0 && data.toString("utf8", 0, 3) === "\ufeff" ? 3 : 0;
     const text = data.toString("latin1");
-    for (let next; (next = this.readField(data, text, at, records)) > at;) at = next;
+    for (let next; (next = this.readSome(data, text, at, records)) > at;) at = next;
     this.offset += at;
     this.pending = at < data.length ? [data.subarray(at)] : [];
     this.pendingBytes = data.length - at;
@@ -80,7 +81,7 @@ export class ExportParser {
   }
 
   /** Returns where the next field starts, or `at` if this one is not all there yet. `text` is `data` as Latin-1. */
-  private readField(data: Buffer, text: string, at: number, records: ExportRecord[]): number {
+  private readSome(data: Buffer, text: string, at: number, records: ExportRecord[]): number {
     const lineEnd = text.indexOf("\n", at);
     if (lineEnd < 0) return at;
     const end = lineEnd > at && data[lineEnd - 1] === CR ? lineEnd - 1 : lineEnd;
@@ -90,54 +91,68 @@ export class ExportParser {
       this.line++;
       return lineEnd + 1;
     }
-
     const record = (this.record ??= {
       fields: { ...this.blank },
       offset: this.offset + at,
       firstLine: this.line,
       messageLine: this.line,
     });
-    const expected = this.previous.next;
-    const plain = expected && text.startsWith(expected.prefix, at) ? expected : this.lookUp(data, text, at);
-    if (plain) {
-      this.previous = plain;
-      if (plain.wanted) this.store(record, plain, decode(plain, data, text, at + plain.prefix.length, end));
-      this.line++;
-      return lineEnd + 1;
-    }
+    const next = this.readPlainFields(record, data, text, at);
+    return next > at ? next : this.readBinaryField(record, text.slice(at, end), data, at, lineEnd);
+  }
 
-    const start = lineEnd + 1 + LENGTH_BYTES;
+  /** A journal has millions of lines and most are not wanted, so this does the least that it can for each. */
+  private readPlainFields(record: ExportRecord, data: Buffer, text: string, from: number): number {
+    const { byHash } = this;
+    let [at, line] = [from, this.line];
+    for (let end; (end = text.indexOf("\n", at)) > at; at = end + 1, line++) {
+      const equals = text.indexOf("=", at);
+      if (equals < 0 || equals > end) break;
+      let field = byHash[hashOf(data, at, equals)];
+      if (!field) continue;
+      const whole = text.slice(at, end);
+      if (whole !== field.line) {
+        const key = text.slice(at, equals);
+        while (field && field.key !== key) field = field.next;
+        if (!field) continue;
+        const last = data[end - 1] === CR ? end - 1 : end;
+        field.line = whole;
+        // A part of `text` would keep all of it.
+        field.value = field.isTime ? text.slice(equals + 1, last) : data.toString("utf8", equals + 1, last);
+      }
+      if (field.setIn === record) continue;
+      field.setIn = record;
+      record.fields[field.key] = field.value;
+      if (field.key === "MESSAGE") record.messageLine = line;
+    }
+    this.line = line;
+    return at;
+  }
+
+  private readBinaryField(
+    record: ExportRecord,
+    key: string,
+    data: Buffer,
+    at: number,
+    keyEnd: number,
+  ): number {
+    const start = keyEnd + 1 + LENGTH_BYTES;
     if (start > data.length) return at;
-    const length = Number(data.readBigUInt64LE(lineEnd + 1));
+    const length = Number(data.readBigUInt64LE(keyEnd + 1));
     if (length > MAX_FIELD_BYTES) throw this.corrupt();
     const next = start + length + 1;
     if (next > data.length) {
       this.awaited = next - at;
       return at;
     }
-    const field = this.known.get(text.slice(at, end));
-    if (field?.wanted) this.store(record, field, data.toString("utf8", start, start + length));
-    for (let index = lineEnd; index < next; index++) if (data[index] === LF) this.line++;
-    return next;
-  }
-
-  /** Null for a line without `=`, which starts a binary field. */
-  private lookUp(data: Buffer, text: string, at: number): Field | null {
-    KEY.lastIndex = at;
-    if (!KEY.test(text)) return null;
-    const end = KEY.lastIndex - 1;
-    let field = this.known.get(text.slice(at, end));
-    if (!field) {
-      field = newField(data.toString("latin1", at, end), false);
-      if (this.known.size >= MOST_KNOWN_KEYS || end - at > LONGEST_KEY) return field;
-      this.known.set(field.key, field);
+    const field = this.wanted.find((wanted) => wanted.key === key);
+    if (field && field.setIn !== record) {
+      field.setIn = record;
+      record.fields[key] = data.toString("utf8", start, start + length);
+      if (key === "MESSAGE") record.messageLine = this.line;
     }
-    return (this.previous.next = field);
-  }
-
-  private store(record: ExportRecord, { key }: Field, value: string): void {
-    record.fields[key] ??= value;
-    if (key === "MESSAGE") record.messageLine = this.line;
+    for (let index = keyEnd; index < next; index++) if (data[index] === LF) this.line++;
+    return next;
   }
 
   private corrupt(): GapError {
@@ -145,16 +160,9 @@ export class ExportParser {
   }
 }
 
-function newField(key: string, wanted: boolean): Field {
-  return { key, prefix: `${key}=`, wanted, last: "", next: null };
-}
-
-/** Most values are as in the record before. The others are copied, since a part of `text` would keep all of it. */
-function decode(field: Field, data: Buffer, text: string, start: number, end: number): string {
-  if (field.last.length === end - start && text.startsWith(field.last, start)) return field.last;
-  const value = data.toString("utf8", start, end);
-  if (value.length === end - start) field.last = value;
-  return value;
+/** Of the key between two places. It takes no string to make. */
+function hashOf(data: Buffer, start: number, end: number): number {
+  return ((end - start) * 128 + (data[start + 1] ?? 0) * 5 + (data[end - 1] ?? 0)) & (HASHES - 1);
 }
 
 export async function* parseExport(

@@ -14,8 +14,11 @@ export interface Match {
   detail: string | null;
 }
 
-/** Nearly every line matches nothing, and one pattern for them all says so quickest. */
-let anyBuiltIn: RegExp | null = null;
+export type Writer = NonNullable<Signature["from"]>;
+const ANY_WRITER: Writer[] = ["kernel", "loader", "startup"];
+
+/** Nearly every line matches nothing, and one pattern for all of a writer's signatures says so quickest. */
+const anyOf: Partial<Record<Writer, RegExp>> = {};
 
 /** For a line that does match, one pattern for each few signatures says where to look. */
 let groups: { any: RegExp; signatures: Signature[] }[] | null = null;
@@ -36,8 +39,12 @@ function groupBuiltIns(): NonNullable<typeof groups> {
   });
 }
 
-function joinBuiltIns(): RegExp {
-  const joined = join(SIGNATURES);
+function isFrom({ from = "kernel" }: Signature, writers: Writer[]): boolean {
+  return writers.includes(from);
+}
+
+function joinBuiltIns(writer: Writer): RegExp {
+  const joined = join(SIGNATURES.filter((signature) => isFrom(signature, [writer])));
   // On a long first text, V8 goes straight to machine code. Its step before that takes four times as long.
   joined.test(" ".repeat(MATCHED_CHARACTERS));
   return joined;
@@ -61,16 +68,17 @@ export class Catalogue {
   }
 
   /** The first signature of each class that matches. One of the user's, or a harmless one, stands alone. */
-  match(message: string, applies: (signature: Signature) => boolean = () => true): Match[] {
+  match(message: string, writers = ANY_WRITER): Match[] {
     const text = message.slice(0, MATCHED_CHARACTERS);
     for (const signature of this.own) {
-      const match = applies(signature) ? matchOne(signature, text) : null;
+      const match = isFrom(signature, writers) ? matchOne(signature, text) : null;
       if (match) return [match];
     }
-    if (!(anyBuiltIn ??= joinBuiltIns()).test(text)) return [];
+    if (!writers.some((writer) => (anyOf[writer] ??= joinBuiltIns(writer)).test(text))) return [];
     const matches: Match[] = [];
     for (const signature of this.candidatesFor(text)) {
-      if (!applies(signature) || matches.some((match) => match.signature.class === signature.class)) continue;
+      if (!isFrom(signature, writers) || matches.some((match) => match.signature.class === signature.class))
+        continue;
       const match = matchOne(signature, text);
       if (match && signature.severity === "harmless") return [match];
       if (match) matches.push(match);

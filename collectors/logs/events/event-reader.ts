@@ -7,7 +7,7 @@ import { ERROR_WITHOUT_DISK } from "../../../model/signatures/noise.js";
 import type { Diagnosis, Signature } from "../../../model/signatures/signature.js";
 import { quoteEntry } from "../evidence.js";
 import { isLoaderBanner, isPacket } from "../landmarks.js";
-import { catalogue, type Match } from "./catalogue.js";
+import { catalogue, type Match, type Writer } from "./catalogue.js";
 import { DiskNames } from "./disk-names.js";
 import { MILESTONES, milestoneOf } from "./milestones.js";
 import { StackTrace } from "./stack-trace.js";
@@ -56,11 +56,7 @@ export class EventReader {
     // Only the user's own signatures can be about a packet.
     if (this.catalogue.own.length === 0 && isPacket(message)) return;
     if (this.undecided.size > 0) this.decide(entry);
-    const matches = this.catalogue.match(message, ({ from = "kernel" }) => {
-      if (from === "startup") return true;
-      if (from === "loader") return channel === "console" && !this.kernelRuns;
-      return channel === "kernel" || (channel === "console" && entry.pid === null);
-    });
+    const matches = this.catalogue.match(message, this.writersOf(entry));
     if (this.open && matches.length === 0 && channel !== "journal" && !this.open.trace.read(entry.message))
       this.closeTrace();
     for (const match of matches) {
@@ -86,6 +82,13 @@ export class EventReader {
       attachments: this.disks.attachments(),
       saw: this.saw,
     };
+  }
+
+  private writersOf({ channel, pid }: LogEntry): Writer[] {
+    const writers: Writer[] = ["startup"];
+    if (channel === "kernel" || (channel === "console" && pid === null)) writers.push("kernel");
+    if (channel === "console" && !this.kernelRuns) writers.push("loader");
+    return writers;
   }
 
   private follow(entry: LogEntry, message: string): void {
