@@ -26,6 +26,8 @@ export interface LoggedWarning {
 
 export interface StartCourse {
   units: LoggedUnit[];
+  /** The slowest units, where the log has only the time of day. A name may be a description. */
+  wallTimes?: { name: string; duration: number }[];
   /** When systemd began to ask for a passphrase. */
   prompts: number[];
   /** The longest, longest first. */

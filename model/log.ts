@@ -58,6 +58,8 @@ export interface OrderingCycle {
 
 export interface UnitFailure {
   unit: string;
+  /** Set where the log does not name the unit, and `unit` is its description. */
+  described?: true;
   result: string | null;
   evidence: Evidence[];
 }

@@ -14,7 +14,7 @@ const VAGUE: [placeholder: RegExp, words: string][] = [
 ];
 
 /** A boot stops once, in however many lines it says so. */
-const STOPS: FaultClass[] = ["loader", "no-root", "no-init", "emergency"];
+const STOPS: FaultClass[] = ["loader", "no-root", "no-init", "hung-job", "emergency"];
 
 /** One sentence: what happened, where, how often, and after what. */
 export function describeFault(fault: Fault, facts: Facts): string {

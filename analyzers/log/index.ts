@@ -91,7 +91,7 @@ function judgeAbsence(kind: FaultClass, log: LogSummary, facts: Facts): Verdict 
   if (kind === "uboot-load") return log.uboot ? sound : skip("This log has nothing from U-Boot.");
   if (kind === "loader")
     return saw.loader ? sound : skip("This log has nothing from the firmware or a boot loader.");
-  if (kind === "emergency" || kind === "passphrase")
+  if (kind === "emergency" || kind === "passphrase" || kind === "hung-job")
     return saw.console ? sound : skip("This is no console's log.");
   if (valueOf(facts.system)?.container) return skip("A container has no kernel of its own.");
   if (!saw.kernel)

@@ -79,8 +79,20 @@ export const failed = defineCheck({
   },
 });
 
-function judge({ unit, result, evidence: [first, ...rest] }: UnitFailure, context: Context): Verdict[] {
+function judge(
+  { unit, described, result, evidence: [first, ...rest] }: UnitFailure,
+  context: Context,
+): Verdict[] {
   if (!first) return [];
+  if (described)
+    return [
+      warn({
+        subject: unit,
+        summary: `The unit for "${unit}" failed.`,
+        evidence: [first, ...rest],
+        fix: [note("Find its name, and read why:"), "systemctl --failed", `${journalOf(context)} -p warning`],
+      }),
+    ];
   const cause = RESULTS[result ?? ""];
   const problem: Problem = {
     subject: unit,

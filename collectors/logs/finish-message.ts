@@ -26,18 +26,23 @@ export function parseTimespan(text: string): number | null {
 export function parseFinishMessage({ message, fields }: Pick<LogEntry, "message" | "fields">): Timing | null {
   if (!message.startsWith("Startup finished in ")) return null;
   const [sum = "", stated] = message.split(" = ");
+  const isContainers = /^[^(]*(?:s|min)\.$/.test(message);
   const terms = sum.split(" + ");
   const timing = { ...NO_TIMING };
   let total = 0;
   for (const phase of PHASES) {
     // A container's line has one span and no label.
     const term =
-      stated === undefined && phase === "userspace" ? sum : terms.find((text) => text.includes(`(${phase})`));
+      isContainers && phase === "userspace" ? sum : terms.find((text) => text.includes(`(${phase})`));
     const span = toNumber(fields?.[`${phase.toUpperCase()}_USEC`]) ?? parseTimespan(term ?? "");
     if (span !== null) timing[phase] = seconds(span);
     total += span ?? 0;
   }
-  if (timing.userspace === null) return null;
+  // A pager cuts the line anywhere. Start-up has then finished, but only the whole terms count.
+  if (timing.userspace === null) return total > 0 ? timing : null;
   const exact = fields?.USERSPACE_USEC !== undefined && timing.firmware === null && timing.loader === null;
-  return { ...timing, total: seconds(exact ? total : (parseTimespan(stated ?? "") ?? total)) };
+  return {
+    ...timing,
+    total: seconds(exact ? total : (parseTimespan(stated?.endsWith(".") ? stated : "") ?? total)),
+  };
 }

@@ -12,14 +12,22 @@ export interface UnitEvent {
 
 const UNIT = String.raw`(\S+\.(?:service|mount|device|target|socket|swap|automount|path|timer|scope|slice))`;
 
+/** A console cuts the middle out of a long line. */
+const WHOLE_UNIT = String.raw`(?!\S*(?:…|\.\.\.))${UNIT}(?: -|\.$)`;
+const FAILED_TO = "^Failed to (?:start|mount|activate swap|listen on|set up automount) ";
+const FAILED_DESCRIPTION = new RegExp(`${FAILED_TO}([^:]+?)\\.?$`);
+
 /** For lines without fields: PID 1 writes to the kernel's buffer until the journal runs. */
-const WORDINGS: [UnitEvent["type"], RegExp][] = [
+const WORDINGS: [type: UnitEvent["type"], pattern: RegExp, result?: string][] = [
   ["failed", new RegExp(`^${UNIT}: Failed with result '([\\w-]+)'`)],
   ["failed", new RegExp(`^Unit ${UNIT} entered failed state`)],
   ["failed", new RegExp(`^${UNIT}: Unit entered failed state`)],
+  ["failed", new RegExp(FAILED_TO + WHOLE_UNIT)],
   // On a console, this follows the line that says FAILED.
   ["failed", new RegExp(`^See ['"]systemctl status "?${UNIT}`)],
   ["job-failed", new RegExp(`^(?:\\S+: )?Job ${UNIT}/start failed with result '([\\w-]+)'`)],
+  ["job-failed", new RegExp(`^Dependency failed for ${WHOLE_UNIT}`), "dependency"],
+  ["job-failed", new RegExp(`^Timed out waiting for device ${WHOLE_UNIT}`), "timeout"],
   ["starting", new RegExp(`^(?:Starting|Mounting|Activating swap|Expecting device) ${UNIT}(?: -|\\.\\.\\.)`)],
   [
     "started",
@@ -50,10 +58,15 @@ export function unitEventOf({ fields, unit, message }: LogEntry): UnitEvent | nu
     if (fields?.MESSAGE_ID === STARTED) return { type: "started", unit, result };
     if (fields?.MESSAGE_ID === JOB_FAILED) return { type: "job-failed", unit, result };
   }
-  for (const [type, pattern] of ANY_WORDING.test(message) ? WORDINGS : []) {
+  for (const [type, pattern, usual] of ANY_WORDING.test(message) ? WORDINGS : []) {
     const [, name, result] = pattern.exec(message) ?? [];
-    if (name !== undefined) return { type, unit: name, result: result ?? null };
+    if (name !== undefined) return { type, unit: name, result: result ?? usual ?? null };
   }
   const target = /^(?:Reached|Started)/.test(message) ? TARGETS_BY_DESCRIPTION[message] : undefined;
   return target === undefined ? null : { type: "started", unit: target, result: null };
+}
+
+/** Most distributions have systemd give only a unit's description in this line. */
+export function failedDescription(message: string): string | undefined {
+  return FAILED_DESCRIPTION.exec(message)?.[1];
 }

@@ -1,8 +1,10 @@
 import type { Evidence } from "../../model/finding.js";
 import type { LogEntry, OrderingCycle, StartupReport, UnitFailure } from "../../model/log.js";
+import { isFromText } from "../../model/text-lines.js";
 import { quoteEntry } from "./evidence.js";
 import { parseFinishMessage } from "./finish-message.js";
-import { isFromManager, unitEventOf, type UnitEvent } from "./manager-events.js";
+import { ENDS } from "./course/unit-log.js";
+import { failedDescription, isFromManager, unitEventOf, type UnitEvent } from "./manager-events.js";
 
 const EMERGENCY_UNITS = [
   "emergency.target",
@@ -13,6 +15,7 @@ const EMERGENCY_UNITS = [
 const USABLE_TARGETS = ["multi-user.target", "graphical.target"];
 const LINES_PER_UNIT = 2;
 const MAX_CYCLES = 100;
+const MOST_DESCRIBED = 100;
 
 /** Follows PID 1 through start-up. */
 export class StartupReader {
@@ -28,6 +31,10 @@ export class StartupReader {
   };
   private readonly failedUnits = new Map<string, UnitFailure>();
   private readonly failedJobs = new Map<string, UnitFailure>();
+  /** Failures that give only a description. They count where none names its unit, as in `journalctl -p err`. */
+  private readonly described = new Map<string, UnitFailure>();
+  private namesFailures = false;
+  private previous: LogEntry | null = null;
   private readonly lastWords = new Map<string, LogEntry[]>();
   private openCycle: OrderingCycle | null = null;
 
@@ -38,7 +45,7 @@ export class StartupReader {
   report(): StartupReport {
     return {
       ...this.seen,
-      failedUnits: [...this.failedUnits.values()],
+      failedUnits: [...(this.namesFailures ? this.failedUnits : this.described).values()],
       failedJobs: [...this.failedJobs.values()],
     };
   }
@@ -63,7 +70,25 @@ export class StartupReader {
     this.readCycle(entry);
     const event = unitEventOf(entry);
     if (event) this.apply(event, entry);
+    else if (isFromText(entry)) this.readDescribed(entry);
+    this.previous = entry;
     return event;
+  }
+
+  private readDescribed(entry: LogEntry): void {
+    const unit = failedDescription(entry.message);
+    if (unit === undefined) {
+      if (this.described.size > 0) this.described.delete(ENDS.exec(entry.message)?.[1] ?? "");
+    } else if (this.described.size < MOST_DESCRIBED)
+      this.described.set(unit, { unit, described: true, result: null, evidence: [quoteEntry(entry)] });
+  }
+
+  /** Without fields, the line before is all that tells more of a failure. */
+  private wordsBefore(unit: string, entry: LogEntry): LogEntry[] {
+    const { previous } = this;
+    if (!isFromText(entry) || !previous) return this.lastWords.get(unit) ?? [];
+    const announced = entry.message.startsWith("See ") && failedDescription(previous.message) !== undefined;
+    return announced || previous.message.startsWith(`${unit}: `) ? [previous] : [];
   }
 
   private apply({ type, unit, result }: UnitEvent, entry: LogEntry): void {
@@ -71,7 +96,8 @@ export class StartupReader {
     else this.pending.delete(unit);
 
     if (type === "failed") {
-      const evidence: Evidence[] = [...(this.lastWords.get(unit) ?? []), entry].map(quoteEntry);
+      this.namesFailures = true;
+      const evidence: Evidence[] = [...this.wordsBefore(unit, entry), entry].map(quoteEntry);
       this.failedUnits.set(unit, {
         unit,
         result: result ?? this.failedUnits.get(unit)?.result ?? null,

@@ -212,6 +212,18 @@ export const CLASSES = {
     ],
     follows: ["no-root", "initramfs"],
   },
+  "hung-job": {
+    title: "Jobs that do not end",
+    fault: "start job that ran for over a minute",
+    judges:
+      "Whether a console shows systemd waiting for over a minute for a job. It warns if the log ends there.",
+    matters: "All that comes after the job waits too: until its limit, or for ever if it has none.",
+    advice: [
+      "# Let it run out. A device or a mount is mostly a line of /etc/fstab: correct it, or add nofail. Then see:",
+      "systemctl list-jobs",
+      "journalctl -b -p warning",
+    ],
+  },
   passphrase: {
     title: "Passphrase prompts",
     fault: "unanswered passphrase prompt",

@@ -108,6 +108,28 @@ export const STARTUP: BuiltIn[] = [
     misses: ["Found device /dev/disk/by-label/backup."],
   },
   {
+    id: "start-job-running",
+    class: "hung-job",
+    severity: "warn",
+    from: "startup",
+    until: "up",
+    patterns: [
+      /^(?:\(\d+ of \d+\) )?A start job is running for (?<detail>.+?) \((?:\d+h|\d+min)[ \w]* \/ /,
+      /^(?:\(\d+ of \d+\) )?Job (?!\S*op )(?<detail>[^\s…]+…|[^\s…]+(?=\/start))\S* running \((?:\d+h|\d+min)[ \w]* \/ /,
+    ],
+    clearedBy:
+      /^(?:Timed out|Failed to|Dependency failed|Started|Finished|Mounted|Found device|Reached target) /,
+    meaning: "systemd waited for over a minute for {detail}",
+    matches: [
+      "(1 of 2) A start job is running for Wait for Network to be Configured (1min 55s / no limit)",
+      "Job data.mount/start running (1min / 1min 30s)",
+    ],
+    misses: [
+      "A start job is running for Raise network interfaces (9s / 5min 1s)",
+      "Job data.mount/stop running (1min 2s / 1min 30s)",
+    ],
+  },
+  {
     ...stopsBoot,
     id: "init-missing",
     class: "no-init",
@@ -146,7 +168,10 @@ export const STARTUP: BuiltIn[] = [
     id: "emergency-mode",
     class: "emergency",
     until: "up",
-    patterns: [/^(?:You are in|Welcome to|Entering) emergency mode/],
+    patterns: [
+      /^(?:You are in|Welcome to|Entering) emergency mode/,
+      /^Cannot open access to console, the root account is locked/,
+    ],
     meaning: "The boot stopped in emergency mode",
     matches: ['You are in emergency mode. After logging in, type "journalctl -xb" to view'],
     misses: ["Stopped target Emergency Mode."],

@@ -4,6 +4,7 @@ import { NO_PRIORITY, statedTime } from "../../../model/text-lines.js";
 import { quoteEntry } from "../evidence.js";
 import { isFromManager, type UnitEvent } from "../manager-events.js";
 import { UnitLog } from "./unit-log.js";
+import { WallTimes } from "./wall-times.js";
 import { warningPattern } from "./warning-pattern.js";
 
 const WARNING = 4;
@@ -15,6 +16,7 @@ export const CLOCK_STARTED_USEC = 1000;
 /** Notes what, of a boot's start-up, is timed or compared with other boots. */
 export class StartReader {
   private readonly units = new UnitLog();
+  private readonly wallTimes = new WallTimes();
   private readonly warnings = new Map<string, LoggedWarning>();
   private readonly cards = new Map<string, string>();
   private pauses: Pause[] = [];
@@ -29,6 +31,7 @@ export class StartReader {
     const fromManager = isFromManager(entry);
     if (fromManager && (!finished || this.units.isStarting(event?.unit))) this.units.read(entry, event);
     if (finished) return;
+    if (fromManager) this.wallTimes.read(entry);
     if (entry.channel !== "journal" && !this.managerStarted) this.readPause(entry);
     this.managerStarted ||= fromManager;
     if (entry.channel === "kernel") this.readKernel(entry.message);
@@ -38,6 +41,7 @@ export class StartReader {
   report(): StartCourse {
     return {
       units: this.units.report(),
+      wallTimes: this.wallTimes.report(),
       prompts: this.units.prompts,
       kernelPauses: this.pauses,
       initcalls: this.initcalls,

@@ -5,8 +5,8 @@ import type { UnitEvent } from "../manager-events.js";
 
 const MOST_UNITS = 3000;
 const SKIPPED = /\b(?:was|being) skipped\b|^Condition check resulted/;
-const BEGINS = /^(?:Starting|Mounting|Activating swap) (.+)\.\.\.$/;
-const ENDS = /^(?:Started|Finished|Mounted|Activated swap|Failed to (?:start|mount)) (.+)\.$/;
+export const BEGINS = /^(?:Starting|Mounting|Activating swap) (.+)\.\.\.$/;
+export const ENDS = /^(?:Started|Finished|Mounted|Activated swap|Failed to (?:start|mount)) (.+)\.$/;
 
 /** Pairs the beginning of each unit's start with its end. As in `systemd-analyze blame`, a later start wins. */
 export class UnitLog {

@@ -3,7 +3,7 @@ import type { TextLine } from "../../../machine/text/lines.js";
 import { InputError } from "../../../model/errors.js";
 import { PRIORITY_NAMES } from "../../../model/text-lines.js";
 import { catalogue } from "../events/catalogue.js";
-import { ExportParser, parseExport } from "../export-format.js";
+import { ExportParser, parseExport, type ExportRecord } from "../export-format.js";
 import { WANTED_FIELDS } from "../journal.js";
 import { HANDOVER, isLoaderBanner, KERNEL_WORDING } from "../landmarks.js";
 import { BootSplitter } from "./boot-splitter.js";
@@ -11,6 +11,7 @@ import { readStatusLine } from "./console-lines.js";
 import { EditedExport, recordOfJson, RecordSorter } from "./journal-records.js";
 import { JsonObjects, type JsonObject } from "./json-objects.js";
 import { LineParser } from "./line-parser.js";
+import { linesRunBackwards, recordsRunBackwards, reverseLines, reverseRecords } from "./newest-first.js";
 import type { BootPiece, ParsedLine } from "./parsed-line.js";
 import { orderPstore, PSTORE_HEADING } from "./pstore.js";
 import { describeSavedOutput } from "./saved-output.js";
@@ -29,20 +30,30 @@ const SAMPLE_CHARACTERS = 1024 * 1024;
 export async function readingsOf(file: LogFile): Promise<[Reading, ...Reading[]]> {
   const sample = await sampleOf(file);
   const has = (pattern: RegExp): boolean => sample.some(({ text }) => pattern.test(text));
+  if (sample.length <= SAMPLE_LINES && !has(/\S/))
+    throw new InputError(`${file.label}: it is empty, or has nothing but blanks`);
+  const readingOf = (read: (file: LogFile) => AsyncIterable<ExportRecord[]>): Reading => {
+    const backwards = recordsRunBackwards(sample);
+    return () => sortRecords(backwards ? reverseRecords(read(file), file.label) : read(file), file.label);
+  };
   if (has(/^\s{0,8}__REALTIME_TIMESTAMP=\d/)) {
     const untouched = /^__(?:CURSOR|REALTIME_TIMESTAMP)=[^\r\n]*[!-~]\n[_A-Z]/.test(
       file.start.toString("latin1", 0, 512),
     );
-    const edited: Reading = () => readEditedExport(file);
-    return untouched ? [() => readExport(file), edited] : [edited];
+    const edited = readingOf(readEditedExport);
+    return untouched ? [readingOf(readExport), edited] : [edited];
   }
-  if (has(/^(?:data: )?\s{0,8}\[?(?:\{.*)?"__REALTIME_TIMESTAMP" ?:/)) return [() => readJournalJson(file)];
+  if (has(/^(?:data: )?\s{0,8}\[?(?:\{.*)?"__REALTIME_TIMESTAMP" ?:/)) return [readingOf(readJournalJson)];
   if (has(/^\s{0,8}\{? ?"dmesg" ?: ?\[/))
     return [() => readText(parse(dmesgJsonAsLines(file.lines())), new BootSplitter(file.label, "none"))];
 
   const bare = bareLinesOf(sample, file.label);
   if (sample.some(({ text }) => PSTORE_HEADING.test(text.trim())))
     return [() => readText(parse(orderPstore(file.lines())), new BootSplitter(file.label, bare))];
+  if (linesRunBackwards(sample))
+    return [
+      () => readText(parse(reverseLines(file.lines(), file.label)), new BootSplitter(file.label, bare)),
+    ];
   return [
     (inRoutine = () => false) => {
       const splitter = new BootSplitter(file.label, bare);
@@ -112,24 +123,27 @@ async function* readText(
   yield splitter.end();
 }
 
-async function* readExport(file: LogFile): AsyncGenerator<BootPiece[]> {
-  const sorter = new RecordSorter(file.label);
-  const parser = new ExportParser(file.label, WANTED_FIELDS);
-  for await (const records of parseExport(file.bytes(), parser)) yield sorter.push(records);
+async function* sortRecords(
+  batches: AsyncIterable<ExportRecord[]>,
+  label: string,
+): AsyncGenerator<BootPiece[]> {
+  const sorter = new RecordSorter(label);
+  for await (const records of batches) yield sorter.push(records);
 }
 
-async function* readEditedExport(file: LogFile): AsyncGenerator<BootPiece[]> {
-  const sorter = new RecordSorter(file.label);
+function readExport(file: LogFile): AsyncGenerator<ExportRecord[]> {
+  return parseExport(file.bytes(), new ExportParser(file.label, WANTED_FIELDS));
+}
+
+async function* readEditedExport(file: LogFile): AsyncGenerator<ExportRecord[]> {
   const parser = new EditedExport();
-  for await (const batch of file.lines()) yield sorter.push(batch.flatMap((line) => parser.read(line)));
-  yield sorter.push(parser.end());
+  for await (const batch of file.lines()) yield batch.flatMap((line) => parser.read(line));
+  yield parser.end();
 }
 
-async function* readJournalJson(file: LogFile): AsyncGenerator<BootPiece[]> {
-  const sorter = new RecordSorter(file.label);
+async function* readJournalJson(file: LogFile): AsyncGenerator<ExportRecord[]> {
   const objects = new JsonObjects();
-  for await (const batch of file.lines())
-    yield sorter.push(batch.flatMap((line) => objects.read(line)).map(recordOfJson));
+  for await (const batch of file.lines()) yield batch.flatMap((line) => objects.read(line)).map(recordOfJson);
 }
 
 /** Writes `dmesg --json` as `dmesg --raw` would have. */

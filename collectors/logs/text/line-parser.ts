@@ -10,9 +10,9 @@ const PRIORITY = /^<(\d{1,3})>/;
 /** `dmesg -x` */
 const DECODED = /^([a-z\d]{3,8}) {0,3}:(emerg|alert|crit|err|warn|notice|info|debug) {0,3}: /;
 const STAMP = /^\[ {0,8}(\d{1,10})[.,](\d{3,9})(?: {0,8}<[ \d.]{1,16}>)?\](?: ?\[ {0,8}[TC]\d{1,8}\])? ?/;
-/** What grep puts before a line when it searches several logs. */
+/** What grep puts before a line when it searches several logs, and the numbers of `grep -n` and `cat -n`. */
 const GREP_NAME =
-  /^[\w./-]{0,100}(?:log|messages|dmesg)[\w.-]{0,20}:(?:\d{1,9}:)?(?=[A-Z][a-z]{2} [ \d]\d |\d{4}-|\[ {0,8}\d)/;
+  /^(?:[\w./-]{0,100}(?:log|messages|dmesg)[\w.-]{0,20}:(?:\d{1,9}:)?|\d{1,9}[:\t])(?=[A-Z][a-z]{2} [ \d]\d |\d{4}-|\[ {0,8}\d)/;
 /** The processor and task that the kernels of phones and TV boxes add. */
 const VENDOR_TASK =
   /^ ?(?:[-.]?\(\d{1,2}\)\[\d{1,7}:[^\]]{1,32}\]|I?\[\d{1,2}:[^\]:]{1,16}: {0,5}\d{1,7}\] )/;

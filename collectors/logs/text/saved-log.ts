@@ -53,12 +53,22 @@ class StandInId {
   }
 }
 
+function showsStartup({ startup, start }: LogSummary): boolean {
+  return (
+    (startup.managerStartedAt ?? startup.usableAt ?? startup.finished) !== null ||
+    start.units.some(({ name }) => name.endsWith(".target"))
+  );
+}
+
 /** A log in a file, cut into boots. It is streamed, and only a few numbers of each boot are held. */
 export class SavedLog {
   private readonly index = new Map<string, IndexedBoot & { boot: number }>();
   private readonly summaries = new Map<number, LogSummary>();
   /** A reading that stopped after some boot, and will do for a later one. */
   private resting: { pieces: AsyncIterator<BootPiece>; next: number } | null = null;
+
+  /** False for the lines of some units or priorities only, in which no boot would show its shutdown. */
+  private showsStartups = false;
 
   private constructor(private readonly reading: Reading) {}
 
@@ -82,6 +92,11 @@ export class SavedLog {
   }
 
   async summary(bootId: string): Promise<LogSummary> {
+    const summary = await this.ownSummary(bootId);
+    return this.showsStartups ? summary : { ...summary, end: { ...summary.end, showsShutdown: false } };
+  }
+
+  private async ownSummary(bootId: string): Promise<LogSummary> {
     const kept = this.summaries.get(this.index.get(bootId)?.boot ?? -1);
     if (kept) return kept;
     const summarizer = new LogSummarizer();
@@ -120,6 +135,7 @@ export class SavedLog {
       const boot = open && found[open.piece.boot];
       if (!open || !boot) return;
       const summary = open.summarizer.summary(NOT_A_JOURNAL);
+      this.showsStartups ||= showsStartup(summary);
       // A copy, since a part of a string keeps all the text that it was cut from.
       boot.stamp = structuredClone({
         id: open.piece.id ?? open.id.digest(),
