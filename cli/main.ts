@@ -25,6 +25,9 @@ export async function main(args: string[]): Promise<void> {
       .replace(/^error: /, "")
       .replaceAll("\n", " ");
     process.stderr.write(`bootwise: ${expected ? "" : "internal error: "}${printable(cause)}\n`);
+    // Nagios reads standard output alone.
+    if (error instanceof CommanderError && args.includes("--nagios"))
+      process.stdout.write((await import("../exporters/nagios.js")).nagiosLine(EXIT.couldNotRun, cause));
     process.exitCode = EXIT.couldNotRun;
   }
 }

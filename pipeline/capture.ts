@@ -15,7 +15,7 @@ import { openJournal } from "../collectors/logs/open-journal.js";
 import { collectRemoteAccess } from "../collectors/next/remote/index.js";
 import { NOTES_PATH, type CaptureNotes } from "../machine/capture/notes.js";
 import { RecordingTree } from "../machine/capture/recording-tree.js";
-import { writeArchive, type Member } from "../machine/capture/write-archive.js";
+import { writeArchive, type Member, type SetOwner } from "../machine/capture/write-archive.js";
 import { Machine } from "../machine/machine.js";
 import type { BootStamp } from "../model/boot.js";
 import { GapError, need, valueOf, type Gap } from "../model/fact.js";
@@ -25,6 +25,7 @@ export interface CaptureOptions {
   redact: boolean;
   /** How many of the latest boots' journals to hold. */
   boots: number;
+  setOwner?: SetOwner;
 }
 
 export interface CaptureResult {
@@ -32,7 +33,7 @@ export interface CaptureResult {
   files: number;
   boots: number;
   /** What could not be read, and is not in it. */
-  gaps: Gap[];
+  gaps: (Gap & { what: string })[];
 }
 
 /** These come from more than files, or from more files than are worth carrying. */
@@ -46,13 +47,13 @@ export async function writeCapture(
   file: string,
   options: CaptureOptions,
 ): Promise<CaptureResult> {
-  const gaps: Gap[] = [];
-  const tolerate = async <T>(read: () => T | Promise<T>): Promise<T | null> => {
+  const gaps: CaptureResult["gaps"] = [];
+  const tolerate = async <T>(what: string, read: () => T | Promise<T>): Promise<T | null> => {
     try {
       return await read();
     } catch (error) {
       if (!(error instanceof GapError)) throw error;
-      gaps.push(error.gap);
+      gaps.push({ ...error.gap, what });
       return null;
     }
   };
@@ -60,8 +61,9 @@ export async function writeCapture(
   const machine = new Machine(tree, source.scratch, source.live);
   const facts = await collect(machine, source);
   const system = need(facts.system ?? (await snapshot(source)("system")));
-  const journal = await tolerate(() => openJournal(source, system));
-  const boots = (journal && (await tolerate(() => journal.boots())))?.slice(-options.boots) ?? [];
+  const journal = await tolerate("the journal", () => openJournal(source, system));
+  const boots =
+    (journal && (await tolerate("the journal", () => journal.boots())))?.slice(-options.boots) ?? [];
   const bootIds = [system.bootId ?? "", ...boots.map(({ id }) => id)];
   const redactor = options.redact ? new Redactor(identitiesOf(source, facts, bootIds)) : null;
   const redact = (text: string): string => redactor?.text(text) ?? text;
@@ -87,9 +89,11 @@ export async function writeCapture(
     readings: readingsOf(machine, redact),
     remoteAccess: redactJson(await collectRemoteAccess(source, snapshot(source)), filter),
   };
-  const kmsg = system.container ? null : await tolerate(() => rawKmsg(source));
+  const kmsg = system.container ? null : await tolerate("the kernel's log", () => rawKmsg(source));
   const shown = (savedAs: string, args: string[]): Promise<string | null> | null =>
-    facts.manager?.known ? tolerate(async () => redact(await shownState(source, savedAs, args))) : null;
+    facts.manager?.known
+      ? tolerate("systemd's state", async () => redact(await shownState(source, savedAs, args)))
+      : null;
   const texts = {
     "/capture/time.txt": system.takenAt && `${system.takenAt}\n`,
     "/capture/kmsg.txt": kmsg && filterKmsg(kmsg, filter),
@@ -115,11 +119,13 @@ export async function writeCapture(
   ];
   gaps.push(
     ...Object.values(facts).flatMap((fact) =>
-      !fact.known && fact.gap.cause === "permission" ? fact.gap : [],
+      !fact.known && fact.gap.cause === "permission"
+        ? { ...fact.gap, what: "a part of the machine's state" }
+        : [],
     ),
   );
   return {
-    bytes: await writeArchive(file, members, source.scratch),
+    bytes: await writeArchive(file, members, source.scratch, options.setOwner),
     files: members.length,
     boots: boots.length,
     gaps,

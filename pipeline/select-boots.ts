@@ -41,7 +41,9 @@ export async function selectBoots(history: History, selector: string): Promise<S
 export async function selectBoot(history: History, selector: string): Promise<Selected> {
   const [selected] = selector === "all" ? [] : await selectBoots(history, selector);
   if (!selected)
-    throw new InputError("this command shows one boot at a time; only check, logs and boots take --boot all");
+    throw new InputError(
+      "this command shows one boot at a time; only check, logs, boots and report take --boot all",
+    );
   return selected;
 }
 

@@ -5,6 +5,7 @@ import { InputError } from "../../model/errors.js";
 import { formatBytes } from "../../model/units-of-measure.js";
 import { writeCapture, type CaptureResult } from "../../pipeline/capture.js";
 import { printJson, printText } from "../output.js";
+import { giveToSudoUser } from "../sudo-user.js";
 import { wrap } from "../text/layout.js";
 
 interface Options {
@@ -26,7 +27,7 @@ export async function run(source: string | undefined, options: Options): Promise
       throw new InputError(
         `${source ?? ""}: only this machine, a mounted disk or another capture can be captured`,
       );
-    const result = await writeCapture(opened.machine, output, { redact, boots });
+    const result = await writeCapture(opened.machine, output, { redact, boots, setOwner: giveToSudoUser });
     if (options.json) printJson({ file: output, redacted: redact, ...result });
     else printText(({ width }) => [describe(result, options).flatMap((line) => wrap(line, width))]);
   } finally {
@@ -38,7 +39,9 @@ function describe({ bytes, files, boots, gaps }: CaptureResult, { output, redact
   const journal = boots > 0 ? `, with the journal of ${countOf(boots, "boot")}` : "";
   return [
     `Wrote ${output}: ${formatBytes(bytes)}, ${countOf(files, "file")}${journal}.`,
-    ...new Set(gaps.map(({ reason, remedy }) => `Left out, because ${reason}. ${remedy ?? ""}`)),
+    ...new Set(
+      gaps.map(({ what, reason, remedy }) => `Left out: ${what}, because ${reason}. ${remedy ?? ""}`),
+    ),
     redact
       ? "Names, addresses, serial numbers and UUIDs are replaced. Programs can log anything, so read its log before you publish it."
       : "It has this machine's names, addresses and log; --redact replaces the names and addresses.",

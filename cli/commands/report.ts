@@ -12,6 +12,7 @@ import type { ReadingOptions } from "../options.js";
 import { printJson, printText } from "../output.js";
 import { hideProgress } from "../progress.js";
 import { wrap } from "../text/layout.js";
+import { giveToSudoUser } from "../sudo-user.js";
 
 interface ReportOptions extends ReadingOptions {
   output: string;
@@ -23,7 +24,7 @@ export async function run(source: string | undefined, options: ReportOptions): P
   const { output, json } = options;
   if (output === "-" && json) throw new InputError("give -o - or --json, not both");
   // A path that cannot be written is told before a long log is read.
-  const file = output === "-" ? null : new PageFile(output);
+  const file = output === "-" ? null : new PageFile(output, giveToSudoUser);
   const content = await gather(source, options);
   const page = renderPage(content, { version: ownVersion(), at: new Date() });
   if (!file) {

@@ -28,7 +28,7 @@ export function collectSystem(machine: Machine): System {
   return {
     bootId: toId(machine.attribute("/proc/sys/kernel/random/boot_id")),
     machineId: toId(machine.attribute("/etc/machine-id")),
-    hostname: machine.attribute("/proc/sys/kernel/hostname") ?? machine.attribute("/etc/hostname"),
+    hostname: hostnameOf(machine),
     kernel,
     architecture: architectureOf([
       machine.attribute("/proc/sys/kernel/arch"),
@@ -75,4 +75,10 @@ function bootsIntoSystemd(machine: Machine): boolean | null {
   const init = machine.exists("/sbin/init") ? machine.resolve("/sbin/init").path : null;
   if (init !== null) return init.endsWith("/systemd");
   return machine.exists("/usr/lib/systemd/systemd") || machine.exists("/lib/systemd/systemd") ? true : null;
+}
+
+function hostnameOf(machine: Machine): string | null {
+  const running = machine.attribute("/proc/sys/kernel/hostname");
+  // The kernel's own word until a name is set.
+  return (running === "(none)" ? null : running) ?? machine.attribute("/etc/hostname");
 }

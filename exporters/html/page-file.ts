@@ -4,12 +4,14 @@ import { causeOf, InputError } from "../../model/errors.js";
 
 /** The page holds a system's log. */
 const OWNER_ONLY = 0o600;
-const STICKY = 0o1000;
 const OPENING = "<!doctype html";
 
 /** A file that appears under its name once it is whole. */
 export class PageFile {
-  constructor(private readonly path: string) {
+  constructor(
+    private readonly path: string,
+    private readonly setOwner: (descriptor: number, folder: string) => void,
+  ) {
     this.attempt(() => {
       if (path === "") throw new InputError("-o needs the name of a file");
       refuseToReplace(path);
@@ -25,7 +27,7 @@ export class PageFile {
       const descriptor = fs.openSync(draft, "wx", OWNER_ONLY);
       try {
         fs.writeFileSync(descriptor, page);
-        giveToSudoUser(descriptor, folder);
+        this.setOwner(descriptor, folder);
         fs.fsyncSync(descriptor);
         fs.renameSync(draft, this.path);
       } finally {
@@ -59,18 +61,4 @@ function refuseToReplace(path: string): void {
   fs.closeSync(descriptor);
   if (stats.size > 0 && start.toString().toLowerCase() !== OPENING)
     throw new InputError(`${path}: it is there already and is not an HTML page, so it is left as it is`);
-}
-
-/** Else their browser could not open it. Only in a folder such as their own or /tmp, where they could make a file anyway. */
-function giveToSudoUser(descriptor: number, folder: string): void {
-  const [uid, gid] = [Number(process.env.SUDO_UID), Number(process.env.SUDO_GID)];
-  if (process.geteuid?.() !== 0 || !(uid > 0 && gid >= 0)) return;
-  const stats = fs.statSync(folder);
-  const isShared = (stats.mode & STICKY) !== 0 && (stats.mode & fs.constants.S_IWOTH) !== 0;
-  if (stats.uid !== uid && !isShared) return;
-  try {
-    fs.fchownSync(descriptor, uid, gid);
-  } catch {
-    // FAT, as on a USB stick, has no owners.
-  }
 }

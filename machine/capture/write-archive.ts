@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import { dirname } from "node:path";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
@@ -14,8 +15,15 @@ export interface Member extends Omit<TreeNode, "size"> {
   content: Buffer | AsyncIterable<Buffer>;
 }
 
+export type SetOwner = (descriptor: number, folder: string) => void;
+
 /** Writes a gzipped tar that only its owner can read. It appears under its name once it is whole. */
-export async function writeArchive(file: string, members: Member[], scratch: Scratch): Promise<number> {
+export async function writeArchive(
+  file: string,
+  members: Member[],
+  scratch: Scratch,
+  setOwner?: SetOwner,
+): Promise<number> {
   const existing = fs.statSync(file, { throwIfNoEntry: false });
   if (existing && !existing.isFile()) throw new InputError(`${file}: it is there already, and is not a file`);
   const partial = `${file}.${process.pid}.part`;
@@ -24,7 +32,9 @@ export async function writeArchive(file: string, members: Member[], scratch: Scr
   };
   process.once("exit", discard);
   try {
-    const output = fs.createWriteStream(partial, { fd: fs.openSync(partial, "wx", 0o600) });
+    const fd = fs.openSync(partial, "wx", 0o600);
+    setOwner?.(fd, dirname(file));
+    const output = fs.createWriteStream(partial, { fd });
     const tar = pack();
     const written = pipeline(Readable.from(tar), createGzip(), output);
     await Promise.all([written, addMembers(tar, members, scratch)]);

@@ -42,7 +42,7 @@ export function manPage(program, { version, description, date }) {
     ...item(bold("3"), "It could not run, or `check --exit-code` could judge nothing."),
     ".SH ENVIRONMENT",
     ...item(bold("BOOTWISE_CONFIG"), "The file of settings, as with `--config`."),
-    ...item(bold("BOOTWISE_DB"), "The database, as with `--db`."),
+    ...item(bold("BOOTWISE_DB"), "The history that the agent writes and the reading commands use."),
     ...item(
       `${bold("BOOTWISE_")}${italic("SECTION")}${bold("_")}${italic("KEY")}`,
       "A setting, as in BOOTWISE_EXPECT_FIRMWARE=uefi. It wins over the file.",

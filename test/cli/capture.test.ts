@@ -127,3 +127,12 @@ test("a place that cannot be written is one line", () => {
     stderr: expect.stringMatching(/cannot be written: no such file or folder\n$/),
   });
 });
+
+test("under sudo it goes to the caller, in a folder of theirs", (context) => {
+  if (process.getuid() !== 0) context.skip("only root can give a file away");
+  const folder = temporaryFolder();
+  fs.chownSync(folder, 1234, 1234);
+  const file = join(folder, "machine.tar.gz");
+  json(["capture", EXAMPLE, "-o", file], { env: { SUDO_UID: "1234", SUDO_GID: "1234" } });
+  expect(fs.statSync(file)).toMatchObject({ uid: 1234, mode: 0o100600 });
+});

@@ -138,6 +138,13 @@ test.each([
 });
 
 describe("check --nagios", () => {
+  test("a flag that is not known gives a line too", () => {
+    expect(bootwise(["check", "--nagios", "--bogus"])).toMatchObject({
+      status: 3,
+      stdout: "BOOTWISE UNKNOWN - unknown option '--bogus'\n",
+    });
+  });
+
   test.each([
     [
       () => [healthyMachine().root],
