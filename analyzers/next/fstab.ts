@@ -8,7 +8,7 @@ export const fstab = defineCheck({
   title: "Whether fstab's filesystems will mount",
   explanation: {
     judges:
-      "Each line of /etc/fstab, and each mount unit that local-fs.target requires, by systemd's rules: whether its device will exist under exactly that name, holds that type of filesystem, accepts those options, and has a driver for the next kernel. A line that the boot requires fails; one that only delays it (swap, the network) or that it does without (`nofail`) is a warning.",
+      "Each line of /etc/fstab, and each mount unit that local-fs.target requires, by systemd's rules: whether its device will exist under exactly that name, holds that type of filesystem, accepts those options, and has a driver for the next kernel. A line that the boot requires fails; one that only delays it (swap, the network) or that it does without (`nofail`) is a warning. So is a line that systemd ignores, and one that leaves the root read-only.",
     matters:
       "One required line that cannot be mounted puts the machine into emergency mode, before the network and SSH have started.",
     mend: "Correct the line or remove it. Add `nofail` to whatever the machine can start without.",

@@ -1,3 +1,4 @@
+import { caveatOf } from "../../analyzers/summary/next-boot.js";
 import { countOf, listOf } from "../../analyzers/wording.js";
 import type { Finding, Status } from "../../model/finding.js";
 import type { Preflight } from "../../model/preflight.js";
@@ -43,11 +44,9 @@ export function renderBriefly(preflight: Preflight, style: Style): string[] {
   ];
 }
 
-function verdictLine(
-  { verdict, chain, findings }: Preflight,
-  { width, paint }: Style,
-  prefix = "",
-): string[] {
+function verdictLine(preflight: Preflight, { width, paint }: Style, prefix = ""): string[] {
+  const { verdict, chain, findings } = preflight;
+  const caveat = caveatOf(preflight);
   const warnings = findings.filter(({ status }) => status === "warn").length;
   const besides = warnings > 0 ? `, with ${countOf(warnings, "warning")}` : "";
   const linksThat = (status: Status): string =>
@@ -57,7 +56,7 @@ function verdictLine(
     );
   const isBlind = !findings.some(({ status }) => status === "pass");
   const { text, colour } = {
-    go: { text: `GO: the next boot will come up${besides}.`, colour: paint.green },
+    go: { text: `GO: the next boot will come up${besides}.${caveat}`, colour: paint.green },
     "no-go": {
       text: `NO-GO: the next boot will not come up. Broken: ${linksThat("fail")}.`,
       colour: paint.red,
@@ -65,7 +64,7 @@ function verdictLine(
     undecided: {
       text: isBlind
         ? "UNDECIDED: no link of the next boot could be followed."
-        : `UNDECIDED: no link is seen to be broken${besides}. Not seen: ${linksThat("unknown") || "part of a link"}.`,
+        : `UNDECIDED: no link is seen to be broken${besides}.${caveat} Not seen: ${linksThat("unknown") || "part of a link"}.`,
       colour: paint.yellow,
     },
   }[verdict];

@@ -48,3 +48,8 @@ export function cameUpAtBoot({ point }: FstabEntry, facts: Facts): boolean {
       name.endsWith(".mount") && pathOfUnit(name) === point && activeEnter > 0 && activeEnter <= finish,
   );
 }
+
+/** Other inits mount what they can, and go on. */
+export function hasSystemd({ facts }: Surroundings): boolean {
+  return valueOf(facts.system)?.systemd !== false;
+}

@@ -5,19 +5,21 @@ import { note } from "../../advice/shell.js";
 import { ailing, cutShort, notActivated, setUpByHand, wrongContent } from "./device-flaws.js";
 import { missingDriver, missingHelper, unreachable } from "./driver-flaws.js";
 import { isBind, lineOf, type Flaw, type Surroundings } from "./flaw.js";
+import { mendGoneDevice } from "./gone-device.js";
 import { wrongOption } from "./option-flaws.js";
-import { missingLowerFolder, missingSource, wrongPoint } from "./source-flaws.js";
+import { mendSplitPoint, splitSource } from "./slips.js";
+import { forgottenBind, missingLowerFolder, missingSource, wrongPoint } from "./source-flaws.js";
 
 /** The worst that stands in the way of one line of fstab, or null. */
-export function flawOf(entry: FstabEntry, around: Surroundings): Flaw | null {
+export function flawOf(entry: FstabEntry, around: Surroundings, nofailHelps: boolean): Flaw | null {
   const presence = isDeviceSpec(entry.device) && !isBind(entry) ? around.layout.presence(entry.device) : null;
   if (presence?.is === "hidden")
     return { kind: "unseen", gap: notShown(`${entry.device} does not exist now, but ${presence.reason}`) };
   if (presence?.is === "gone") {
     const fix = presence.instead
-      ? `Write ${presence.instead} in ${lineOf(entry)}.`
-      : `Correct ${lineOf(entry)} (\`lsblk -f\` lists the devices), remove it, or add nofail to its options.`;
-    return { kind: "device", cause: presence.cause, evidence: [presence.evidence], fix: [note(fix)] };
+      ? [note(`Write ${presence.instead} in ${lineOf(entry)}.`)]
+      : mendGoneDevice(entry, nofailHelps, around);
+    return { kind: "device", cause: presence.cause, evidence: [presence.evidence], fix };
   }
   const device = presence?.device ?? null;
   const flaws = [
@@ -26,7 +28,7 @@ export function flawOf(entry: FstabEntry, around: Surroundings): Flaw | null {
     device && unreachable(device, around),
     device && wrongContent(entry, device, around),
     device && cutShort(device, around),
-    presence ? null : missingSource(entry, around),
+    presence ? null : (forgottenBind(entry, around) ?? missingSource(entry, around)),
     missingLowerFolder(entry, around),
     wrongPoint(entry, around),
     wrongOption(entry, device, around),
@@ -35,4 +37,12 @@ export function flawOf(entry: FstabEntry, around: Surroundings): Flaw | null {
     device && ailing(device, around),
   ].filter((flaw) => flaw !== null);
   return flaws.find(({ kind }) => kind !== "risk" && kind !== "unseen") ?? flaws[0] ?? null;
+}
+
+/** A space has moved a piece of a path into the type's column. */
+export function shiftedColumns(entry: FstabEntry): Flaw | null {
+  const fix = splitSource(entry)?.fix ?? mendSplitPoint(entry);
+  return fix === null
+    ? null
+    : { kind: "mount", cause: `a space in its line makes ${entry.type} the type`, evidence: [], fix: [fix] };
 }

@@ -1,12 +1,13 @@
-import { isDeviceSpec } from "../../../model/device-specs.js";
 import { attempt, valueOf } from "../../../model/fact.js";
 import type { NextBoot } from "../../../model/next-boot.js";
 import type { FstabEntry } from "../../../model/storage.js";
 import { note } from "../../advice/shell.js";
 import { fail, info, pass, unknown, warn, type Context, type Verdict } from "../../check.js";
 import { Layout } from "../layout.js";
-import type { Flaw, Surroundings } from "./flaw.js";
-import { flawOf } from "./flaws.js";
+import { judgeDiscarded } from "./discarded.js";
+import { hasSystemd, type Flaw, type Surroundings } from "./flaw.js";
+import { flawOf, shiftedColumns } from "./flaws.js";
+import { judgeReadOnly, judgeRootFlaw } from "./root-line.js";
 import { weightOf, type Weight } from "./weight.js";
 
 interface Judged {
@@ -34,6 +35,7 @@ export function judgeFstab(fstab: FstabEntry[], around: Surroundings): Verdict[]
   const repeated = fstab.filter((entry) => isRepeat(entry, fstab) && weightOf(entry) !== "ignored");
   return [
     ...judgeAll(fstab, around).map((judged) => verdictOn(judged, around)),
+    ...fstab.flatMap((entry) => judgeDiscarded(entry, around) ?? []),
     ...repeated.map(({ point, evidence }) =>
       warn({
         subject: point,
@@ -55,37 +57,44 @@ function isRepeat(entry: FstabEntry, fstab: FstabEntry[]): boolean {
 function judgeAll(fstab: FstabEntry[], around: Surroundings): Judged[] {
   // A unit in /etc takes the place of a line for the same point.
   const all = [...around.nextBoot.storage.unitMounts, ...fstab];
-  const entries = all.filter((entry) => !isRepeat(entry, all) && weightOf(entry) !== "ignored");
-  // Other inits mount what they can, and go on.
-  const hasSystemd = valueOf(around.facts.system)?.systemd !== false;
-  const required = entries.filter((entry) => weightOf(entry) === "stops");
+  const lines = all.filter((line) => !isRepeat(line, all) && weightOf(rooted(line)) !== "ignored");
+  const required = lines.map(rooted).filter((entry) => weightOf(entry) === "stops");
   const generator = valueOf(around.nextBoot.initramfs)?.generator;
-  return entries.map((entry) => {
+  return lines.map((line) => {
+    const entry = rooted(line);
+    const flawWhere = (nofailHelps: boolean): Flaw | null =>
+      shiftedColumns(line) ?? flawOf(entry, around, nofailHelps);
     // Its script looks for that point in fstab, and heeds neither nofail nor noauto.
-    if (entry.point === "/usr" && generator === "initramfs-tools" && fstab.includes(entry))
-      return { entry, neededBy: undefined, weight: "stops-initramfs", flaw: flawOf(entry, around) };
+    if (line.point === "/usr" && generator === "initramfs-tools" && fstab.includes(line))
+      return { entry, neededBy: undefined, weight: "stops-initramfs", flaw: flawWhere(false) };
     const own = weightOf(entry);
     // A mount requires those that its mount point and its source are under, whatever their own options say.
     const isAbove = (path: string): boolean => path.startsWith(`${entry.point}/`);
-    const neededBy =
-      own === "stops" || own === "remount"
-        ? undefined
-        : required.find(({ point, device }) => isAbove(point) || isAbove(`${device}/`));
+    const dependent = required.find(({ point, device }) => isAbove(point) || isAbove(`${device}/`));
+    const neededBy = own === "stops" || own === "remount" ? undefined : dependent;
     const weight = neededBy ? "stops" : own;
+    const withNofail = weightOf({ ...entry, options: [...entry.options, "nofail"] });
     return {
       entry,
       neededBy,
-      weight: weight === "stops" && !hasSystemd ? "optional" : weight,
-      flaw: flawOf(entry, around),
+      weight: weight === "stops" && !hasSystemd(around) ? "optional" : weight,
+      flaw: flawWhere(withNofail !== own && !dependent && !around.nextBoot.storage.unitMounts.includes(line)),
     };
   });
 }
 
-function verdictOn({ entry, weight, flaw, neededBy }: Judged, { layout }: Surroundings): Verdict {
+/** systemd takes a mount point with a slash anywhere in it, and counts it from the top. */
+function rooted(entry: FstabEntry): FstabEntry {
+  return entry.point.indexOf("/") > 0 ? { ...entry, point: `/${entry.point}` } : entry;
+}
+
+function verdictOn({ entry, weight, flaw, neededBy }: Judged, around: Surroundings): Verdict {
   const isSwap = entry.type === "swap";
   const stops = weight === "stops" || weight === "stops-initramfs";
   const subject = isSwap ? entry.device : entry.point;
   const name = isSwap ? `The swap area ${subject}` : subject;
+  const readOnly = weight === "remount" && !flaw ? judgeReadOnly(entry, around) : null;
+  if (readOnly) return readOnly;
   if (!flaw)
     return pass({
       subject,
@@ -108,21 +117,7 @@ function verdictOn({ entry, weight, flaw, neededBy }: Judged, { layout }: Surrou
       ...grounds,
       summary: `${name} may fail to mount, since ${flaw.cause}.`,
     });
-  if (weight === "remount") {
-    // The remount goes by the mount point, and looks at the device only if it is a tag.
-    const isHarmless =
-      flaw.kind !== "device"
-        ? flaw.cause.includes(" holds ")
-        : !isDeviceSpec(entry.device) || entry.device.startsWith("/dev/");
-    const outcome =
-      isHarmless || layout.mounts.length === 0
-        ? "the root is mounted all the same"
-        : "the root may stay read-only";
-    return (isHarmless ? info : warn)({
-      ...grounds,
-      summary: `fstab's line for / is wrong, since ${flaw.cause}; ${outcome}.`,
-    });
-  }
+  if (weight === "remount") return judgeRootFlaw(entry, flaw, around);
   const timeout = entry.options
     .find((option) => option.startsWith("x-systemd.device-timeout="))
     ?.split("=")[1];

@@ -13,13 +13,43 @@ import {
   type Flaw,
   type Surroundings,
 } from "./flaw.js";
+import { mendSlip } from "./slips.js";
 import { isNetwork } from "./weight.js";
+
+const ON_DISK = /^(?:ext[234]|xfs|btrfs|vfat|exfat|f2fs|ntfs.*|iso9660|squashfs|swap|auto)$/;
+
+/** Only the option makes a bind mount. Without it mount(8) reads the type none as auto, and knows no type bind. */
+export function forgottenBind(entry: FstabEntry, around: Surroundings): Flaw | null {
+  const { device: source, type, point, options } = entry;
+  const { paths, helperTypes } = around.nextBoot.storage;
+  const isMoved = options.includes("move") || options.includes("remount");
+  if (isBind(entry) || isMoved || point === "/" || !/^\/[^#:]*$/.test(source)) return null;
+  const flaw = (cause: string, wanted = "bind"): Flaw => ({
+    kind: "mount",
+    cause,
+    evidence: [],
+    fix: [mendSlip(entry, wanted) ?? note(`Add ${wanted} to the options in ${lineOf(entry)}.`)],
+  });
+  if (/^r?bind$/.test(type) && !helperTypes.includes(type))
+    return flaw(`${type} is an option, and no type of filesystem`, type);
+  if (type === "swap" || isNetwork(entry) || (type !== "none" && !ON_DISK.test(type))) return null;
+  const kind = valueOf(paths[source]);
+  if (kind === "folder") return flaw(`${source} is a folder, and the options do not say bind`);
+  // With the type none, all that could be mounted is an image, and that only on a folder.
+  const mayBeImage =
+    (kind === "file" && !valueOf(paths[point])?.endsWith("file")) ||
+    kind === "other" ||
+    options.some((option) => /^(?:loop|offset|sizelimit)\b/.test(option)) ||
+    /\.(?:img|iso|raw|squashfs|sfs)$/i.test(source) ||
+    mountedNow(entry, null, around)?.source.startsWith("/dev/loop");
+  return type === "none" && !mayBeImage ? flaw("its type is none, and the options do not say bind") : null;
+}
 
 /** For a source that is no device: a file, a share, or a word that means nothing. */
 export function missingSource(entry: FstabEntry, around: Surroundings): Flaw | null {
   const { device: source, type, point } = entry;
   const edit = [note(`Correct or remove ${lineOf(entry)}.`)];
-  const isOnDisk = /^(?:ext[234]|xfs|btrfs|vfat|exfat|f2fs|ntfs.*|iso9660|squashfs|swap|auto)$/.test(type);
+  const isOnDisk = ON_DISK.test(type) || (type === "none" && source.startsWith("/"));
   // systemd makes the source of a bind mount if it is missing.
   if (isBind(entry) || isNetwork(entry) || (isOnDisk && /[#:]/.test(source))) return null;
   if (!isOnDisk) {
@@ -57,13 +87,8 @@ export function missingSource(entry: FstabEntry, around: Surroundings): Flaw | n
       evidence: [memory.evidence],
       fix: [note(`Move the file to a disk, and correct ${lineOf(entry)}.`)],
     };
-  return file?.value === "folder"
-    ? {
-        kind: "mount",
-        cause: `${source} is a folder, and the options do not say bind`,
-        evidence: [],
-        fix: edit,
-      }
+  return file?.value === "folder" && type === "swap"
+    ? { kind: "mount", cause: `${source} is a folder`, evidence: [], fix: edit }
     : null;
 }
 
