@@ -1,6 +1,6 @@
 import type { Fact } from "./fact.js";
 import type { Evidence } from "./finding.js";
-import type { KernelParameter } from "./installation.js";
+import type { KernelParameter, Setting } from "./installation.js";
 import type { RemoteAccess } from "./remote-access.js";
 import type { Route } from "./route.js";
 import type { FilesystemNames, FstabEntry } from "./storage.js";
@@ -135,6 +135,13 @@ export interface StorageState {
   ailing: { device: string; trouble: "errors" | "degraded"; evidence: Evidence }[];
 }
 
+/** What the generator of GRUB's menu is told, as far as a fix depends on it. */
+export interface GrubSettings {
+  default: Setting | null;
+  /** Where it is given a root, and does not work that out by itself. */
+  roots: Evidence[];
+}
+
 /** What the firmware, the loader, the kernel and systemd will find when the machine next starts. */
 export interface NextBoot {
   route: Route;
@@ -151,4 +158,5 @@ export interface NextBoot {
   startup: Startup;
   storage: StorageState;
   remote: RemoteAccess;
+  grubSettings?: GrubSettings;
 }

@@ -59,6 +59,8 @@ export interface Route {
   programs: string[];
   loader: LoaderName | null;
   menuEntry: { title: string; once: boolean } | null;
+  /** Whether GRUB takes its default from grubenv, and the position of its first entry that is a whole Linux. */
+  grubDefault?: { isSaved: boolean; sound: string | null };
   linux: LinuxEntry | null;
   /** The programs that Secure Boot accepts, and why. */
   verified: { path: string; text: string }[];

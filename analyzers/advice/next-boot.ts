@@ -8,7 +8,7 @@ import {
   reinstallUefiLoader,
   type Family,
 } from "./distribution.js";
-import { note, sh } from "./shell.js";
+import { note, quote, sh } from "./shell.js";
 
 function grubTool(facts: Facts, name: string): string {
   return `${["redhat", "suse"].includes(familyOf(facts)) ? "grub2" : "grub"}-${name}`;
@@ -61,6 +61,37 @@ export function addDriverToInitramfs(facts: Facts, driver: string): string {
   }
 }
 
+/** grub-set-default only writes saved_entry, which a menu reads only if it was made with GRUB_DEFAULT=saved. */
+function chooseGrubDefault(facts: Facts, route: Route, entry: string | null): string[] {
+  const setDefault = grubTool(facts, "set-default");
+  if (route.grubDefault?.isSaved)
+    return [
+      entry === null
+        ? note(`Give \`${setDefault}\` an entry that starts Linux.`)
+        : `${setDefault} ${quote(entry)}`,
+    ];
+  const settings = valueOf(facts.nextBoot)?.grubSettings;
+  const file = settings?.default?.evidence.source ?? "/etc/default/grub";
+  const advice =
+    entry === null
+      ? `Name an entry that starts Linux in GRUB_DEFAULT of ${file}, then:`
+      : settings && (settings.default?.value ?? "0") === entry
+        ? `The default in ${file} is sound, so write the menu again:`
+        : `Set GRUB_DEFAULT=${quote(entry)} in ${file}, then:`;
+  return [note(advice), rewriteMenu(facts, route)];
+}
+
+/** GRUB's generator works root= out by itself, unless its settings name one. */
+export function correctGrubRoot(facts: Facts, route: Route): string[] {
+  const roots = valueOf(facts.nextBoot)?.grubSettings?.roots;
+  const advice = !roots
+    ? ["If /etc/default/grub has a root=, remove it. Then:"]
+    : roots.length === 0
+      ? ["Write the menu again; its generator finds the root by itself:"]
+      : roots.map(({ source, line, text }) => `Remove ${text} from line ${line ?? 1} of ${source}, then:`);
+  return [...advice.map(note), rewriteMenu(facts, route)];
+}
+
 export function mend({ kind, of = "" }: Remedy, facts: Facts, route: Route): string[] {
   const esp = valueOf(facts.bootVolumes)?.[0]?.mountPoint ?? "/boot/efi";
   const isGrub = route.loader === "GRUB";
@@ -100,14 +131,11 @@ export function mend({ kind, of = "" }: Remedy, facts: Facts, route: Route): str
       if (route.loader === "extlinux")
         return [note("Name a label that exists as `default` in extlinux.conf.")];
       return isGrub
-        ? [
-            note("Name an entry that starts Linux in GRUB_DEFAULT of /etc/default/grub, or:"),
-            `${grubTool(facts, "set-default")} 0`,
-            menu,
-          ]
+        ? chooseGrubDefault(facts, route, of || (route.grubDefault?.sound ?? null))
         : [note("Correct `default` in loader.conf, and clear the firmware's own:"), "bootctl set-default ''"];
     case "one-shot":
       if (!isGrub) return ["bootctl set-oneshot ''"];
+      if (of !== "") return [`${grubTool(facts, "reboot")} ${quote(of)}`];
       return [`${grubTool(facts, "editenv")} - unset next_entry`];
     case "timeout":
       if (route.loader === "extlinux")

@@ -5,7 +5,7 @@ import type { KernelParameter } from "../../model/installation.js";
 import type { InitramfsContents, NextBoot } from "../../model/next-boot.js";
 import type { LinuxEntry } from "../../model/route.js";
 import { editCommandLine } from "../advice/distribution.js";
-import { makeInitramfs, rewriteMenu } from "../advice/next-boot.js";
+import { correctGrubRoot, makeInitramfs } from "../advice/next-boot.js";
 import { note } from "../advice/shell.js";
 import { parameterText } from "../command-line.js";
 import { Layout } from "./layout.js";
@@ -42,9 +42,8 @@ export class CommandLineView {
         ),
         makeInitramfs(facts, linux.version),
       ];
-    // GRUB's generator works root= out by itself.
     if (wrong?.key === "root" && linux.place.source.endsWith("grub.cfg"))
-      return [note("Remove any root= from /etc/default/grub, then:"), rewriteMenu(facts, nextBoot.route)];
+      return correctGrubRoot(facts, nextBoot.route);
     return correctCommandLine(facts, linux, wrong && parameterText(wrong), right);
   }
 }

@@ -14,6 +14,7 @@ import type { Mount } from "../../model/storage.js";
 import { findVariable, numberIn } from "../../model/variables.js";
 import type { LookUp } from "../collector.js";
 import { collectMounts } from "../mounts/mounted.js";
+import { collectGrubSettings } from "./grub/settings.js";
 import { collectInit, collectMountPrograms } from "./init.js";
 import { collectInitramfs } from "./initramfs.js";
 import { InstalledFiles } from "./installed-files.js";
@@ -131,6 +132,7 @@ export async function collectNextBoot(machine: Machine, lookUp: LookUp): Promise
       ...collectStorage(files, stack, rows, crypttab, { tools, roots: early }),
     },
     remote: await collectRemoteAccess(machine, lookUp),
+    ...(route.loader === "GRUB" && { grubSettings: collectGrubSettings(machine) }),
   };
 }
 

@@ -42,7 +42,7 @@ const FIRMWARES: Record<FirmwareMode, (walk: Walk) => Ending> = {
 function resumed(world: World, cut: Route): Route {
   const walk = newWalk({ ...world, secureBoot: false });
   const ending = follow(walk, "loader", () => installedLoader(walk));
-  const { loader, menuEntry, linux, risks, blind } = walk.route;
+  const { loader, menuEntry, grubDefault, linux, risks, blind } = walk.route;
   const next = "obstacle" in ending ? ending.obstacle : null;
   if (cut.stop) {
     // Whoever mends the first break should know of the one behind it.
@@ -54,6 +54,7 @@ function resumed(world: World, cut: Route): Route {
     ...cut,
     loader,
     menuEntry,
+    grubDefault,
     linux,
     stop: next,
     risks: [...cut.risks, ...risks],

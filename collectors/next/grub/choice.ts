@@ -24,3 +24,12 @@ export function findEntry(
   if (position !== undefined) return menu[Number(position)];
   return isDefault || namesFirst ? named : undefined;
 }
+
+/** The whole name of an entry that `name` gives without its submenus. Each path ends in an entry. */
+export function wholeName(paths: MenuEntry[][], name: string): string | undefined {
+  for (const by of ["title", "id"] as const) {
+    const path = paths.find((one) => one.at(-1)?.[by] === name);
+    if (path) return path.map((entry) => entry[by].replaceAll(">", ">>")).join(">");
+  }
+  return undefined;
+}

@@ -5,7 +5,7 @@ import type { Obstacle } from "../../../model/route.js";
 import { startEfiProgram } from "../efi-program.js";
 import { firstMissing, offTheWay, startLinux, type LinuxRequest } from "../linux.js";
 import { endlessWait, gone, loaderObstacle, lost, noteLongWait, type Ending } from "../walk.js";
-import { findEntry, splitWish } from "./choice.js";
+import { findEntry, splitWish, wholeName } from "./choice.js";
 import { Decided, nothingLoaded, type Loaded, type MenuEntry, type Session } from "./session.js";
 
 const MOST_ENTRIES_TRIED = 200;
@@ -24,6 +24,10 @@ export class Menu {
   private once = false;
   private started: MenuEntry | null = null;
   private readonly broken = new Map<MenuEntry["body"], Obstacle>();
+  /** Each entry that would start Linux, after the submenus that it is in. */
+  private sound: MenuEntry[][] = [];
+  /** The default, before any submenu has taken its part. */
+  private wish = "";
 
   constructor(private readonly session: Session) {}
 
@@ -32,7 +36,15 @@ export class Menu {
     const { shell, walk, menu } = this.session;
     const waits = this.wait();
     const fallbacks = shell.get("fallback").split(/\s+/).filter(Boolean);
+    const isSaved = shell.madeFrom.get("default")?.includes("saved_entry") ?? false;
+    this.wish = shell.get("default");
+    this.sound = [];
     this.tryOut(menu);
+    const usual = menu.findIndex(
+      (entry) =>
+        this.sound.some(([own, inner]) => own === entry && !inner) && !/recovery|rescue/i.test(entry.title),
+    );
+    walk.route.grubDefault = { isSaved, sound: usual < 0 ? null : String(usual) };
     let ending = this.startDefault(menu);
     const first = ending;
     for (const name of fallbacks) {
@@ -114,9 +126,12 @@ export class Menu {
       const origin = [...shell.origins].find(
         ([name, { text }]) => /^(?:saved|next)_entry$/.test(name) && text.endsWith(wish),
       )?.[1];
-      const cause = `GRUB's default, "${own}", is not in its menu, so "${entry.title}" starts`;
+      const shown = this.wish.endsWith(`>${wish}`) ? this.wish : own;
+      const cause = `GRUB's default, "${shown}", is not in its menu, so "${entry.title}" starts`;
       const proof = origin ?? shell.origins.get("default") ?? entry.evidence;
-      walk.route.risks.push(loaderObstacle(own, cause, this.isOnce() ? "one-shot" : "saved-entry", proof));
+      const obstacle = loaderObstacle(own, cause, this.isOnce() ? "one-shot" : "saved-entry", proof);
+      const meant = wholeName(this.sound, own);
+      walk.route.risks.push(meant ? { ...obstacle, remedy: { ...obstacle.remedy, of: meant } } : obstacle);
     }
     return this.start(entry);
   }
@@ -171,8 +186,8 @@ export class Menu {
     return this.session.menu;
   }
 
-  /** Notes which entries name a file that is gone, and leaves no other trace. */
-  private tryOut(entries: MenuEntry[], depth = 0): void {
+  /** Notes which entries are sound and which name a file that is gone, and leaves no other trace. */
+  private tryOut(entries: MenuEntry[], above: MenuEntry[] = []): void {
     const { session } = this;
     for (const entry of entries.slice(0, MOST_ENTRIES_TRIED)) {
       const { menu, passphrase, unfollowed, lastFile, loaded } = session;
@@ -181,19 +196,19 @@ export class Menu {
       this.tryingOut = true;
       try {
         attempt(() => {
-          if (entry.isSubmenu && depth < 4) this.tryOut(this.open(entry), depth + 1);
-          else this.noteBroken(entry);
+          if (entry.isSubmenu && above.length < 4) this.tryOut(this.open(entry), [...above, entry]);
+          else this.noteState(entry, above);
         });
       } catch (error) {
         if (!(error instanceof Decided)) throw error;
       }
-      this.tryingOut = depth > 0;
+      this.tryingOut = above.length > 0;
       restore();
       Object.assign(session, { menu, errors, passphrase, unfollowed, lastFile, loaded });
     }
   }
 
-  private noteBroken(entry: MenuEntry): void {
+  private noteState(entry: MenuEntry, above: MenuEntry[]): void {
     this.run(entry);
     const { loaded, unfollowed } = this.session;
     const request = requestOf(entry.title, loaded);
@@ -203,6 +218,7 @@ export class Menu {
         ? missingTarget(entry.title, loaded.chained)
         : null;
     if (obstacle && !unfollowed) this.broken.set(entry.body, obstacle);
+    if (request && !obstacle) this.sound.push([...above, entry]);
   }
 
   /** What keeps the menu from starting an entry by itself. */

@@ -30,6 +30,8 @@ export class Shell {
   exported = new Set<string>();
   /** Where each variable got its value. */
   origins = new Map<string, Evidence>();
+  /** The variables that each one's last assignment read. */
+  readonly madeFrom = new Map<string, string[]>();
   private readonly functions = new Map<string, Statement[]>();
   private positional: string[] = [];
   private succeeded = true;
@@ -145,22 +147,26 @@ export class Shell {
     const negated = all[0] === "!";
     const [name, ...args] = all.slice(Number(negated));
     if (name === undefined) return false;
-    return (
-      this.dispatch({
-        name,
-        args,
-        block,
-        evidence: evidence(source, [name, ...args.slice(0, 1)].join(" "), line),
-      }) !== negated
-    );
+    const call = {
+      name,
+      args,
+      block,
+      evidence: evidence(source, [name, ...args.slice(0, 1)].join(" "), line),
+    };
+    return this.dispatch(call, words) !== negated;
   }
 
-  private dispatch(call: Call): boolean {
+  private dispatch(call: Call, words: Part[][]): boolean {
     const { name, args } = call;
     const [, variable, value = ""] = /^([^=]+)=(.*)$/s.exec(name === "set" ? (args[0] ?? "") : name) ?? [];
     const body = this.functions.get(name);
-    if (variable !== undefined) this.set(variable, value, call.evidence);
-    else if (name === "unset") for (const one of args) this.variables.delete(one);
+    if (variable !== undefined) {
+      this.set(variable, value, call.evidence);
+      this.madeFrom.set(
+        variable,
+        words.flat().flatMap((part) => ("variable" in part ? part.variable : [])),
+      );
+    } else if (name === "unset") for (const one of args) this.variables.delete(one);
     else if (name === "export") for (const one of args) this.exported.add(one);
     else if (name === "setparams") this.positional = args;
     else if (name === "shift") this.positional = this.positional.slice(Number(args[0] ?? 1));
