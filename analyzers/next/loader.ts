@@ -1,4 +1,4 @@
-import { defineCheck, info, pass } from "../check.js";
+import { defineCheck, info, pass, unknown } from "../check.js";
 import { baseName, notReached, verdictsAt, withPass } from "./route-verdicts.js";
 
 export const loader = defineCheck({
@@ -21,12 +21,14 @@ export const loader = defineCheck({
     const leftOut = (stage: string): boolean =>
       route.blind.some((spot) => spot.stage === stage && spot.gap.cause === "not-captured");
     const byName = linux !== null && leftOut("loader") && (leftOut("kernel") || route.stop !== null);
+    const doubt = route.blind.find(({ stage, gap }) => stage === "loader" && gap.cause !== "not-captured");
+    const unseen = doubt
+      ? unknown(doubt.gap)
+      : info({
+          summary: "The loaders' own content is not in this source, so they are known by their names.",
+        });
     const verdicts = verdictsAt("loader", route, context).map((verdict) =>
-      byName && verdict.gap
-        ? info({
-            summary: "The loaders' own content is not in this source, so they are known by their names.",
-          })
-        : verdict,
+      verdict.gap?.cause === "not-captured" && (byName || doubt) ? unseen : verdict,
     );
     const isFollowed =
       linux !== null && (route.stop === null || route.programs.length > 0 || route.loader !== null);

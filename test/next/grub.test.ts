@@ -146,6 +146,33 @@ describe("the way to the menu", () => {
   });
 });
 
+describe("a GRUB whose content a capture leaves out", () => {
+  const CORE = "/boot/grub/x86_64-efi/core.efi";
+  const loaderOf = async (machine, coreBytes) => {
+    const sizes = `${GRUB}\t4000000\n${KERNEL}\t8000000\n${CORE}\t${coreBytes}\n`;
+    machine.write(GRUB).write(KERNEL).write(CORE).write("/capture/omitted.tsv", sizes);
+    const { chain, findings } = await walked(machine);
+    expect(chain.find(({ name }) => name === "Root").status).toBe("pass");
+    const reason = findings.find(({ check, gap }) => check === "next.loader" && gap)?.gap.reason;
+    return [chain.find(({ name }) => name === "Loader").status, reason];
+  };
+
+  test("is followed by its stub", async () => {
+    expect(await loaderOf(bootableMachine(), 150000)).toEqual(["pass", undefined]);
+  });
+
+  test("is not passed without one", async () => {
+    expect(await loaderOf(bootableMachine().remove(STUB), 150000)).toEqual([
+      "unknown",
+      expect.stringContaining("has no grub.cfg beside it"),
+    ]);
+  });
+
+  test("needs none if grub-install built it", async () => {
+    expect(await loaderOf(bootableMachine().remove(STUB), 4000000)).toEqual(["pass", undefined]);
+  });
+});
+
 describe("the default entry", () => {
   test.for([
     ["", "First"],

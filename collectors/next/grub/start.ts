@@ -135,16 +135,37 @@ function readConfiguration(session: Session, grub: Grub): Ending {
     // Red Hat's looks beside itself first.
     places = session.builtIn.includes("blscfg") ? [besideImage, inPrefix] : [inPrefix, besideImage];
   const config = places.find((path) => valueOf(attempt(() => session.locate(path)))?.kind === "file");
-  if (!config && !image)
-    return (
-      startInstalledGrub(walk) ??
-      lost(walk, "loader", notShown(`where ${source} looks for its configuration is not known`))
-    );
+  if (!config && !image) return guessConfiguration(walk, grub);
   session.runFile(config ?? inPrefix, self, true);
   const file = session.lastFile ?? source;
   return atPrompt(session, grub, `${file} has no menu entry`, [
     evidence(file, walk.machine.size(file) === 0 ? "is empty" : "has no menu entry"),
   ]);
+}
+
+/** For an image that cannot be read and has no grub.cfg beside it. The installed menu still shows the later links. */
+function guessConfiguration(walk: Walk, { source, folder }: Grub): Ending {
+  if (folder !== null && !isMadeByInstaller(walk, source))
+    lost(
+      walk,
+      "loader",
+      notShown(
+        `${source} has no grub.cfg beside it, and whether it finds its menu without one cannot be read from it`,
+        "A distribution's signed GRUB needs that file, and installing the loader again writes it.",
+      ),
+    );
+  return (
+    startInstalledGrub(walk) ??
+    lost(walk, "loader", notShown(`where ${source} looks for its configuration is not known`))
+  );
+}
+
+/** An image that grub-install builds knows its way to the menu. A copy stays among the modules, so its size tells. */
+function isMadeByInstaller({ machine }: Walk, image: string): boolean {
+  const size = machine.size(image);
+  return ["/boot/grub", "/boot/grub2"]
+    .flatMap((top) => machine.names(top).map((platform) => `${top}/${platform}/core.efi`))
+    .some((copy) => size > 0 && machine.exists(copy) && machine.size(copy) === size);
 }
 
 /** The first error that GRUB met is the likeliest cause; `cause` stands in without one. */
