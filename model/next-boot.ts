@@ -100,6 +100,8 @@ export interface ManualVolume {
 
 export interface Startup {
   target: Fact<DefaultTarget>;
+  /** The unit that the command line asks for, if any. */
+  asked?: string;
   /** Units without which no boot finishes. */
   masked: { unit: string; evidence: Evidence }[];
   /** Of `/.autorelabel`, `/forcefsck` and `/system-update`, those that are there and take effect. */

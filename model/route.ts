@@ -37,6 +37,8 @@ export interface Obstacle {
   cause: string;
   evidence: [Evidence, ...Evidence[]];
   remedy: Remedy;
+  /** Set for a flaw in an entry that the boot does not end up in. */
+  aside?: true;
 }
 
 /** A kernel as a loader would start it. Paths are the machine's. */

@@ -1,14 +1,16 @@
 import { valueOf } from "../../model/fact.js";
 import type { Facts } from "../../model/facts.js";
-import { STATUSES, type Finding } from "../../model/finding.js";
+import { STATUSES, type Finding, type Status } from "../../model/finding.js";
 import type { NextBoot } from "../../model/next-boot.js";
-import type { ChainLink, PreflightVerdict } from "../../model/preflight.js";
+import type { ChainLink, Preflight, PreflightVerdict } from "../../model/preflight.js";
 import { lastParameter } from "../../model/device-specs.js";
 import { listOf } from "../wording.js";
 import { baseName, parametersOf } from "./route-verdicts.js";
 
 /** These never fail, so not knowing them leaves no doubt that the machine comes up. */
 const ONLY_RISKS = ["next.space", "next.ssh", "next.network"];
+/** The last line of the chain, for the flaws of entries that the boot passes over. */
+const NOT_TAKEN = "Not taken";
 
 export function verdictOf(findings: Finding[]): PreflightVerdict {
   if (findings.some(({ status }) => status === "fail")) return "no-go";
@@ -25,11 +27,19 @@ interface LinkPlan {
   text(next: NextBoot, findings: Finding[]): string | null | undefined;
 }
 
+/** A note beside a pass does not make a link any worse. */
+const worstOf = (findings: Finding[]): Status | undefined =>
+  STATUSES.find((one) => one !== "info" && findings.some(({ status }) => status === one));
+
+/** Those that a link's status speaks of, so that a sound one is never listed as broken. */
+function culprits(findings: Finding[]): Finding[] {
+  const worst = worstOf(findings);
+  const isSound = worst === undefined || worst === "pass" || worst === "skip";
+  return findings.filter(({ status }) => (isSound ? status !== "skip" : status === worst));
+}
+
 const subjects = (findings: Finding[]): string =>
-  listOf(
-    [...new Set(findings.filter(({ status }) => status !== "skip").flatMap(({ subject }) => subject ?? []))],
-    5,
-  );
+  listOf([...new Set(culprits(findings).flatMap(({ subject }) => subject ?? []))], 5);
 
 const LINKS: LinkPlan[] = [
   { name: "Entry", checks: ["next.firmware"], text: ({ route }) => route.entry },
@@ -84,7 +94,7 @@ const LINKS: LinkPlan[] = [
     name: "Target",
     checks: ["next.target"],
     optional: true,
-    text: ({ startup }) => valueOf(startup.target)?.name,
+    text: ({ startup }) => valueOf(startup.target)?.name ?? startup.asked,
   },
   { name: "Room", checks: ["next.space"], text: (_, findings) => subjects(findings) },
   {
@@ -93,23 +103,24 @@ const LINKS: LinkPlan[] = [
     optional: true,
     text: (_, findings) =>
       listOf([
-        ...new Set(
-          findings
-            .filter(({ status }) => status !== "skip")
-            .map(({ check }) => (check === "next.ssh" ? "SSH" : "the network")),
-        ),
+        ...new Set(culprits(findings).map(({ check }) => (check === "next.ssh" ? "SSH" : "the network"))),
       ]),
   },
 ];
 
 export function chainOf(facts: Facts, findings: Finding[]): ChainLink[] {
   const next = valueOf(facts.nextBoot);
-  return LINKS.flatMap((plan): ChainLink[] => {
-    const own = findings.filter(({ check }) => plan.checks.includes(check));
+  const aside = findings.filter(
+    ({ check, status, subject }) =>
+      status === "warn" &&
+      next?.route.risks.some(
+        (risk) => risk.aside && check === `next.${risk.stage}` && subject === risk.subject,
+      ),
+  );
+  const links = LINKS.flatMap((plan): ChainLink[] => {
+    const own = findings.filter((finding) => plan.checks.includes(finding.check) && !aside.includes(finding));
     const text = next && plan.text(next, own);
-    // A note beside a pass does not make the link any worse.
-    const worst = STATUSES.find((one) => one !== "info" && own.some(({ status }) => status === one));
-    const status = worst ?? (own.length > 0 ? "info" : text ? "pass" : "skip");
+    const status = worstOf(own) ?? (own.length > 0 ? "info" : text ? "pass" : "skip");
     if (plan.optional && (status === "skip" || !next)) return [];
     return [
       {
@@ -120,4 +131,16 @@ export function chainOf(facts: Facts, findings: Finding[]): ChainLink[] {
       },
     ];
   });
+  if (aside.length === 0) return links;
+  const checks = [...new Set(aside.map(({ check }) => check))];
+  return [...links, { name: NOT_TAKEN, status: "warn", text: subjects(aside), checks }];
+}
+
+/** The links of which some part could not be checked, whatever else was found in them. */
+export function unseenLinksOf({ chain, findings }: Preflight): ChainLink[] {
+  return chain.filter(
+    ({ name, checks }) =>
+      name !== NOT_TAKEN &&
+      findings.some(({ check, status }) => status === "unknown" && checks.includes(check)),
+  );
 }

@@ -16,9 +16,14 @@ export function verdictsAt(stage: Stage, route: Route, { facts }: Context): Verd
     evidence,
     fix: mend(remedy, facts, route),
   });
+  // Other entries often share a file with the default, whose own finding says it all.
+  const told = [route.stop?.subject, route.linux?.lostInitramfs?.text];
+  const risks = route.risks.filter(
+    (risk) => risk.stage === stage && !(risk.aside && told.includes(risk.subject)),
+  );
   return [
     ...(route.stop?.stage === stage ? [fail(problem(route.stop))] : []),
-    ...route.risks.filter((risk) => risk.stage === stage).map((risk) => warn(problem(risk))),
+    ...risks.map((risk) => warn(problem(risk))),
     ...route.blind
       .filter((spot) => spot.stage === stage)
       .slice(0, 1)

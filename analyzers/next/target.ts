@@ -1,7 +1,8 @@
 import { evidence } from "../../model/finding.js";
 import type { KernelParameter } from "../../model/installation.js";
 import type { NextBoot } from "../../model/next-boot.js";
-import { valueOf } from "../../model/fact.js";
+import { valueOf, type Gap } from "../../model/fact.js";
+import { notShown } from "../../model/gaps.js";
 import { mend } from "../advice/next-boot.js";
 import { note, sh } from "../advice/shell.js";
 import { withoutSystemd } from "../applies.js";
@@ -17,6 +18,7 @@ import {
 } from "../check.js";
 import { parameterText } from "../command-line.js";
 import { correctCommandLine } from "./command-line-view.js";
+import { nearestOf } from "./mount-options/nearest.js";
 import { waitsForDevice } from "./mounts/weight.js";
 import { judgeRequirement } from "./requirements.js";
 import { withPass, writtenAt } from "./route-verdicts.js";
@@ -85,8 +87,8 @@ export const target = defineCheck({
 });
 
 function judgeTarget(nextBoot: NextBoot, context: Context): Verdict {
-  const { target: fact } = nextBoot.startup;
-  if (!fact.known) return unknown(fact.gap);
+  const { target: fact, asked } = nextBoot.startup;
+  if (!fact.known) return unknown(asked === undefined ? fact.gap : gapAbout(asked, fact.gap), asked);
   const { name, state, evidence: proof, onCommandLine } = fact.value;
   const outcome = state === "there" ? DEAD_ENDS[name] : "falls back to a rescue shell on the console";
   if (outcome === undefined) return pass({ subject: name, summary: `systemd starts ${name}.` });
@@ -107,6 +109,17 @@ function judgeTarget(nextBoot: NextBoot, context: Context): Verdict {
     evidence: [proof],
     fix: [state === "masked" ? sh`systemctl unmask ${name}` : "systemctl set-default multi-user.target"],
   });
+}
+
+/** A name that looks misspelt gets a paragraph of its own, and is not lost among what a capture leaves out. */
+function gapAbout(asked: string, gap: Gap): Gap {
+  const meant = nearestOf(asked, ["multi-user.target", "graphical.target", "default.target"]);
+  return meant === null
+    ? gap
+    : notShown(
+        `the command line asks for ${asked}, and ${gap.reason}`,
+        `If ${meant} was meant, correct it: without its target, the boot stops at a rescue shell.`,
+      );
 }
 
 function judgeParameters(nextBoot: NextBoot, context: Context): Verdict[] {

@@ -1,7 +1,8 @@
+import { unseenLinksOf } from "../../analyzers/next/chain.js";
 import { caveatOf } from "../../analyzers/summary/next-boot.js";
 import { countOf, listOf } from "../../analyzers/wording.js";
 import type { Finding, Status } from "../../model/finding.js";
-import type { Preflight } from "../../model/preflight.js";
+import type { ChainLink, Preflight } from "../../model/preflight.js";
 import { labelled, renderFinding, renderGaps } from "./findings.js";
 import { hanging, wrap } from "./layout.js";
 import type { Style } from "./style.js";
@@ -49,22 +50,22 @@ function verdictLine(preflight: Preflight, { width, paint }: Style, prefix = "")
   const caveat = caveatOf(preflight);
   const warnings = findings.filter(({ status }) => status === "warn").length;
   const besides = warnings > 0 ? `, with ${countOf(warnings, "warning")}` : "";
-  const linksThat = (status: Status): string =>
+  const namesOf = (links: ChainLink[]): string =>
     listOf(
-      chain.filter((link) => link.status === status).map(({ name }) => name.toLowerCase()),
+      links.map(({ name }) => name.toLowerCase()),
       5,
     );
   const isBlind = !findings.some(({ status }) => status === "pass");
   const { text, colour } = {
     go: { text: `GO: the next boot will come up${besides}.${caveat}`, colour: paint.green },
     "no-go": {
-      text: `NO-GO: the next boot will not come up. Broken: ${linksThat("fail")}.`,
+      text: `NO-GO: the next boot will not come up. Broken: ${namesOf(chain.filter(({ status }) => status === "fail"))}.`,
       colour: paint.red,
     },
     undecided: {
       text: isBlind
         ? "UNDECIDED: no link of the next boot could be followed."
-        : `UNDECIDED: no link is seen to be broken${besides}.${caveat} Not seen: ${linksThat("unknown") || "part of a link"}.`,
+        : `UNDECIDED: no link is seen to be broken${besides}.${caveat} Not seen: ${namesOf(unseenLinksOf(preflight)) || "part of a link"}.`,
       colour: paint.yellow,
     },
   }[verdict];

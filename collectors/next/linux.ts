@@ -50,7 +50,7 @@ export function offTheWay(obstacle: Obstacle): Obstacle {
     obstacle.stage === "initramfs"
       ? obstacle.remedy
       : ({ kind: "stale-entry", of: obstacle.evidence[0].source } as const);
-  return { ...obstacle, cause: `${obstacle.cause}; that entry is not the default`, remedy };
+  return { ...obstacle, cause: `${obstacle.cause}; that entry is not the default`, remedy, aside: true };
 }
 
 /** Loads a kernel. The route has the entry even if that fails, so that its other links are judged. */

@@ -26,9 +26,11 @@ export function collectStartup(files: InstalledFiles, parameters: KernelParamete
   const usesSelinux = parseAssignments("", machine.attribute("/etc/selinux/config")).some(
     ({ key, value }) => key === "SELINUX" && value !== "disabled",
   );
-  const target = attempt(() => defaultTarget(files, parameters));
+  const asked = unitAskedFor(parameters);
+  const target = attempt(() => defaultTarget(files, asked));
   return {
     target,
+    asked,
     unmet: unmetRequirements(files, valueOf(target)?.name ?? "multi-user.target"),
     masked: ESSENTIAL.flatMap((unit) => {
       const path = `/etc/systemd/system/${unit}`;
@@ -42,14 +44,17 @@ export function collectStartup(files: InstalledFiles, parameters: KernelParamete
   };
 }
 
-function defaultTarget(files: InstalledFiles, parameters: KernelParameter[]): DefaultTarget {
-  const { machine } = files;
-  const wish = parameters
+function unitAskedFor(parameters: KernelParameter[]): string | undefined {
+  return parameters
     .flatMap(
       ({ key, value }) =>
         (key === "systemd.unit" ? value : value === null ? SHORTHANDS.get(key) : null) ?? [],
     )
     .at(-1);
+}
+
+function defaultTarget(files: InstalledFiles, wish: string | undefined): DefaultTarget {
+  const { machine } = files;
   let name = wish ?? "default.target";
   let proof: Evidence | null = null;
   const done = (state: DefaultTarget["state"]): DefaultTarget => ({

@@ -235,6 +235,7 @@ function passedOver(obstacle: Obstacle, choice: Choice | null, instead: string):
     ...obstacle,
     cause: `${obstacle.cause}, so the firmware goes on to ${instead}`,
     remedy: isLeftover ? { kind: "delete-entry", of: choice.id } : obstacle.remedy,
+    aside: true,
   };
 }
 
@@ -245,6 +246,7 @@ function networkFirst({ id, name, isNext, evidence: proof }: Choice): Obstacle {
     cause: `${name} comes ahead of the disk, so a server that answers on the network decides what starts`,
     evidence: [proof],
     remedy: { kind: isNext ? "boot-next" : "boot-order" },
+    aside: true,
   };
 }
 

@@ -57,6 +57,7 @@ export class Menu {
         walk.route.risks.push({
           ...first.obstacle,
           cause: `${first.obstacle.cause}, so GRUB starts its fallback`,
+          aside: true,
         });
     }
     const reported = "obstacle" in first ? first.obstacle.subject : null;
