@@ -1,3 +1,4 @@
+import { quote } from "../../analyzers/advice/shell.js";
 import { loadSettings } from "../../daemon/configuration/load.js";
 import { InputError } from "../../model/errors.js";
 import type { PreflightVerdict } from "../../model/preflight.js";
@@ -36,6 +37,19 @@ export async function run(source: string | undefined, options: PreflightOptions)
       ? "as root"
       : "as root on that machine";
   if (options.json) printJson(preflight);
-  else if (options.brief) printText((style) => [renderBriefly(preflight, style)]);
+  else if (options.brief)
+    printText((style) => [renderBriefly(preflight, fullCommand(source, options), style)]);
   else printText((style) => renderPreflight(preflight, { verbose: options.verbose ?? false, where }, style));
+}
+
+/** The same question without --brief. A saved source takes no root, unless this run had it from sudo. */
+function fullCommand(source: string | undefined, { rescue, config }: PreflightOptions): string {
+  const needsRoot = source === undefined || source === "/" || rescue === true || "SUDO_USER" in process.env;
+  return [
+    ...(needsRoot ? ["sudo"] : []),
+    "bootwise preflight",
+    ...(rescue ? ["--rescue"] : []),
+    ...(config === undefined ? [] : ["--config", quote(config)]),
+    ...(source === undefined ? [] : [quote(source)]),
+  ].join(" ");
 }

@@ -33,16 +33,22 @@ export function renderPreflight(
   ];
 }
 
-/** For the end of a package manager's output. */
-export function renderBriefly(preflight: Preflight, style: Style): string[] {
+/** For the end of a package manager's output. `command` gives the whole answer. */
+export function renderBriefly(preflight: Preflight, command: string, style: Style): string[] {
   const shown = preflight.findings.filter(({ status }) => status === "fail" || status === "warn");
   return [
     ...shown.flatMap((finding) => renderFinding(finding, false, style)),
     ...verdictLine(preflight, style, "bootwise: "),
-    ...(shown.length > 0 || preflight.verdict !== "go"
-      ? wrap("The evidence, and how to mend it: sudo bootwise preflight", style.width)
-      : []),
+    ...(shown.length > 0 || preflight.verdict !== "go" ? pointTo(command, style) : []),
   ];
+}
+
+/** The command is never wrapped, so that it can be pasted. */
+function pointTo(command: string, { width }: Style): string[] {
+  const lead = "The evidence, and how to mend it:";
+  return lead.length + command.length < width
+    ? [`${lead} ${command}`]
+    : [...wrap(lead, width), `  ${command}`];
 }
 
 function verdictLine(preflight: Preflight, { width, paint }: Style, prefix = ""): string[] {

@@ -20,6 +20,12 @@ test.each([
   expect(JSON.parse(bootwise(["preflight", root, "--json"]).stdout)).toMatchObject({ schema: 1, verdict });
 });
 
+test("--brief points to a command with the same source", () => {
+  const source = join(temporaryFolder(), "my machine");
+  fs.symlinkSync(broken().root, source);
+  expect(bootwise(["preflight", source, "--brief"]).stdout).toContain(`bootwise preflight '${source}'\n`);
+});
+
 test("a capture and a database keep the verdict", () => {
   const [capture, database] = ["capture.tar.gz", "boots.db"].map((name) => join(temporaryFolder(), name));
   json(["capture", bootableMachine().root, "--redact", "-o", capture]);
