@@ -172,8 +172,9 @@ describe("storage and the next boot", () => {
 
   test("the chain starts on its worst link, and each link has its findings", async () => {
     const { press, cursor } = await onExample();
-    expect(await press("7")).toMatch(/Entry[^]*Loader[^]*Kernel[^]*Initramfs[^]*Root[^]*Old Linux/);
-    expect(cursor()).toMatch(/^▲ Entry/);
+    expect(await press("7")).toContain("Old Linux");
+    expect(cursor()).toMatch(/^▲ Not taken/);
+    expect(await press("g")).toMatch(/Entry[^]*Loader[^]*Kernel[^]*Initramfs[^]*Root/);
     expect(await press("j")).toContain("✓ next.loader");
   });
 });
