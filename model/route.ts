@@ -37,6 +37,8 @@ export interface Obstacle {
   cause: string;
   evidence: [Evidence, ...Evidence[]];
   remedy: Remedy;
+  /** Set for a flaw in an entry that the boot does not end up in. */
+  aside?: true;
 }
 
 /** A kernel as a loader would start it. Paths are the machine's. */
@@ -59,6 +61,8 @@ export interface Route {
   programs: string[];
   loader: LoaderName | null;
   menuEntry: { title: string; once: boolean } | null;
+  /** Whether GRUB takes its default from grubenv, and the position of its first entry that is a whole Linux. */
+  grubDefault?: { isSaved: boolean; sound: string | null };
   linux: LinuxEntry | null;
   /** The programs that Secure Boot accepts, and why. */
   verified: { path: string; text: string }[];

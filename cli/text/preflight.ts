@@ -1,6 +1,8 @@
+import { unseenLinksOf } from "../../analyzers/next/chain.js";
+import { caveatOf } from "../../analyzers/summary/next-boot.js";
 import { countOf, listOf } from "../../analyzers/wording.js";
 import type { Finding, Status } from "../../model/finding.js";
-import type { Preflight } from "../../model/preflight.js";
+import type { ChainLink, Preflight } from "../../model/preflight.js";
 import { labelled, renderFinding, renderGaps } from "./findings.js";
 import { hanging, wrap } from "./layout.js";
 import type { Style } from "./style.js";
@@ -31,41 +33,45 @@ export function renderPreflight(
   ];
 }
 
-/** For the end of a package manager's output. */
-export function renderBriefly(preflight: Preflight, style: Style): string[] {
+/** For the end of a package manager's output. `command` gives the whole answer. */
+export function renderBriefly(preflight: Preflight, command: string, style: Style): string[] {
   const shown = preflight.findings.filter(({ status }) => status === "fail" || status === "warn");
   return [
     ...shown.flatMap((finding) => renderFinding(finding, false, style)),
     ...verdictLine(preflight, style, "bootwise: "),
-    ...(shown.length > 0 || preflight.verdict !== "go"
-      ? wrap("The evidence, and how to mend it: sudo bootwise preflight", style.width)
-      : []),
+    ...(shown.length > 0 || preflight.verdict !== "go" ? pointTo(command, style) : []),
   ];
 }
 
-function verdictLine(
-  { verdict, chain, findings }: Preflight,
-  { width, paint }: Style,
-  prefix = "",
-): string[] {
+/** The command is never wrapped, so that it can be pasted. */
+function pointTo(command: string, { width }: Style): string[] {
+  const lead = "The evidence, and how to mend it:";
+  return lead.length + command.length < width
+    ? [`${lead} ${command}`]
+    : [...wrap(lead, width), `  ${command}`];
+}
+
+function verdictLine(preflight: Preflight, { width, paint }: Style, prefix = ""): string[] {
+  const { verdict, chain, findings } = preflight;
+  const caveat = caveatOf(preflight);
   const warnings = findings.filter(({ status }) => status === "warn").length;
   const besides = warnings > 0 ? `, with ${countOf(warnings, "warning")}` : "";
-  const linksThat = (status: Status): string =>
+  const namesOf = (links: ChainLink[]): string =>
     listOf(
-      chain.filter((link) => link.status === status).map(({ name }) => name.toLowerCase()),
+      links.map(({ name }) => name.toLowerCase()),
       5,
     );
   const isBlind = !findings.some(({ status }) => status === "pass");
   const { text, colour } = {
-    go: { text: `GO: the next boot will come up${besides}.`, colour: paint.green },
+    go: { text: `GO: the next boot will come up${besides}.${caveat}`, colour: paint.green },
     "no-go": {
-      text: `NO-GO: the next boot will not come up. Broken: ${linksThat("fail")}.`,
+      text: `NO-GO: the next boot will not come up. Broken: ${namesOf(chain.filter(({ status }) => status === "fail"))}.`,
       colour: paint.red,
     },
     undecided: {
       text: isBlind
         ? "UNDECIDED: no link of the next boot could be followed."
-        : `UNDECIDED: no link is seen to be broken${besides}. Not seen: ${linksThat("unknown") || "part of a link"}.`,
+        : `UNDECIDED: no link is seen to be broken${besides}.${caveat} Not seen: ${namesOf(unseenLinksOf(preflight)) || "part of a link"}.`,
       colour: paint.yellow,
     },
   }[verdict];
