@@ -12,6 +12,7 @@ export interface Context {
   earlier: ExaminedBoot[];
   /** For what a check can do without. */
   facts: Facts;
+  origin?: ExaminedBoot["origin"];
   expected: Expectations;
 }
 

@@ -21,6 +21,7 @@ export async function withConfiguredHistory<T>(
   await loadSignatures(settings.folder);
   const database = options.db ?? (source === undefined ? await agentsDatabase(settings) : undefined);
   return withHistory(source, database, async (history) => {
+    if (options.db !== undefined) history.origin = ["--db", options.db];
     if (source === undefined || fs.statSync(source, { throwIfNoEntry: false })?.isDirectory())
       delayInlining();
     const [result, damage = []] = await Promise.all([

@@ -64,6 +64,8 @@ export type Facts = { [Name in FactName]?: Fact<FactValues[Name]> };
 export interface ExaminedBoot {
   boot: Boot;
   facts: Facts;
+  /** The arguments with which a command reaches the same source. None for this machine. */
+  origin?: string[] | undefined;
 }
 
 export function factOf<Name extends FactName>(facts: Facts, name: Name): Fact<FactValues[Name]> {

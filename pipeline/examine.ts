@@ -38,18 +38,22 @@ export async function judgeBoots(
   expected: Expectations,
 ): Promise<JudgedBoot[]> {
   const timeline = new Timeline(history);
+  const { origin } = history;
   const judged: JudgedBoot[] = [];
   for (const selected of await selectBoots(history, selector)) {
     const [examined, near] = await Promise.all([
       timeline.examine(selected),
       timeline.before(selected, NEAR_BOOTS),
     ]);
-    const earlier = needsBaseline(examined, near) ? await baseline(timeline, selected, examined) : near;
+    const read = needsBaseline(examined, near) ? await baseline(timeline, selected, examined) : near;
+    const earlier = read.map((other) => ({ ...other, origin }));
+    const previous = earlier.at(-1)?.boot ?? null;
     const { boot, facts } = examined;
     judged.push({
       boot,
       facts,
-      findings: runChecks(checks, { boot, previous: earlier.at(-1)?.boot ?? null, earlier, facts, expected }),
+      origin,
+      findings: runChecks(checks, { boot, previous, earlier, facts, origin, expected }),
     });
   }
   return judged;

@@ -29,6 +29,8 @@ export interface History {
   damage?(thorough: boolean): Promise<string[]>;
   /** The file that its stored boots come from. */
   database?: string | undefined;
+  /** The arguments with which a command reaches it. None for this machine. */
+  origin?: string[];
 }
 
 const BATCH_LINES = 1000;

@@ -18,11 +18,13 @@ export async function withSource<T>(
   try {
     if (path === undefined) return await work(await machineHistory(openLiveMachine(scratch)));
     const source = await openSource(path, scratch);
-    if (source.kind === "machine") return await work(await savedHistory(source.machine));
-    if (source.kind === "journal") return await work(await journalHistory(source.machine, source.label));
+    const use = (history: History): Promise<T> =>
+      work(Object.assign(history, { origin: [argumentFor(path)] }));
+    if (source.kind === "machine") return await use(await savedHistory(source.machine));
+    if (source.kind === "journal") return await use(await journalHistory(source.machine, source.label));
     if (source.kind === "log")
-      return await work(await (await import("./log-history.js")).logHistory(source.file));
-    return await withStore(source.file, (store) => work(storedHistory(store)));
+      return await use(await (await import("./log-history.js")).logHistory(source.file));
+    return await withStore(source.file, (store) => use(storedHistory(store)));
   } finally {
     scratch.remove();
   }
@@ -40,6 +42,12 @@ export function withHistory<T>(
   return withStore(database, (store) =>
     withSource(undefined, (machine) => work(withEarlierBoots(machine, storedHistory(store)))),
   );
+}
+
+/** A pipe cannot be read twice, so a placeholder stands for it. */
+function argumentFor(path: string): string {
+  if (path === "-" || /^\/(?:dev\/stdin|(?:dev|proc\/self)\/fd\/\d+)$/.test(path)) return "FILE";
+  return path.startsWith("-") ? `./${path}` : path;
 }
 
 async function savedHistory(machine: Machine): Promise<History> {

@@ -1,6 +1,5 @@
-import { valueOf } from "../../model/fact.js";
 import type { ExaminedBoot } from "../../model/facts.js";
-import { sh } from "./shell.js";
+import { quote, sh } from "./shell.js";
 
 // Commands that must reach the boot which was judged, and that need not be the machine's current one.
 
@@ -10,14 +9,16 @@ export function journalOf({ boot }: ExaminedBoot): string {
   return boot.machine === null ? "journalctl -r" : sh`journalctl -b ${boot.id}`;
 }
 
-/** A bootwise command. A stand-in id means something only in the log that it was made from. */
+/** A bootwise command on the source that was read. Without it, the command would look at the reader's own machine. */
+export function bootwiseIn(command: string, origin: ExaminedBoot["origin"] = []): string {
+  return ["bootwise", command, ...origin.map(quote)].join(" ");
+}
+
+/** The same, on this very boot. */
 export function bootwiseOn(
   command: "check" | "diff" | "logs" | "timing",
-  { boot, facts }: ExaminedBoot,
+  { boot, origin }: ExaminedBoot,
 ): string {
-  if (boot.ended === "running") return `bootwise ${command}`;
-  const log =
-    boot.machine === null && !facts.system?.known ? valueOf(facts.log)?.end.lastLines[0]?.source : undefined;
-  const source = log === undefined ? "" : log === "standard input" ? " LOG-FILE" : sh` ${log}`;
-  return `bootwise ${command}${source} ${sh`--boot ${boot.id.slice(0, 8)}`}`;
+  const start = bootwiseIn(command, origin);
+  return boot.ended === "running" ? start : `${start} ${sh`--boot ${boot.id.slice(0, 8)}`}`;
 }

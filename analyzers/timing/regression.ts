@@ -43,7 +43,8 @@ export const regression = defineCheck({
     mend: "`bootwise diff` shows what changed. Order the unit after the target that waits for it, or make it `Type=simple` so that nothing waits for it to finish.",
   },
   needs: [],
-  run(_, { boot, facts, earlier }) {
+  run(_, context) {
+    const { boot, facts, earlier } = context;
     const now = machineTime({ boot, facts });
     if (!now) {
       const manager = factOf(facts, "manager");
@@ -86,10 +87,8 @@ export const regression = defineCheck({
       evidence: own ? [own, baseline] : [baseline],
       fix: [
         note("See what changed, and where the time went:"),
-        bootwiseOn("diff", { boot, facts }),
-        culprit
-          ? `${journalOf({ boot, facts })} ${sh`-u ${culprit.name}`}`
-          : bootwiseOn("timing", { boot, facts }),
+        bootwiseOn("diff", context),
+        culprit ? `${journalOf({ boot, facts })} ${sh`-u ${culprit.name}`}` : bootwiseOn("timing", context),
       ],
     });
   },

@@ -28,7 +28,8 @@ export const stall = defineCheck({
     mend: "The line after the silence usually names what was awaited. In the kernel's phase, boot once with initcall_debug to see which driver takes the time.",
   },
   needs: ["log"],
-  run({ log }, { boot, facts }) {
+  run({ log }, context) {
+    const { boot, facts } = context;
     const { managerStartedAt } = log.startup;
     const whole = log.journalGap === null && managerStartedAt !== null && !log.untimed;
     // Without the journal, the kernel falls silent as soon as all is well.
@@ -40,7 +41,7 @@ export const stall = defineCheck({
       .map((silence) => narrowToCritical(silence, facts));
     const verdicts = joinByCause(stalls)
       .slice(0, MOST_LISTED)
-      .map((silence) => judge(silence, log, { boot, facts }));
+      .map((silence) => judge(silence, log, context));
     if (verdicts.length > 0) return verdicts;
     if (whole && boot.outcome === "unfinished" && usableAt(facts) === null)
       return unknown(notShown("start-up did not finish, so its last silence has no end"));

@@ -48,12 +48,17 @@ export async function run(source: string | undefined, options: ReportOptions): P
 
 function gather(source: string | undefined, options: ReportOptions): Promise<PageContent> {
   const live = source === undefined || source === "/";
-  return withConfiguredHistory(source, options, async (history, { expected }) => ({
-    ...(await gatherPage(new HistorySource(history, { expected, live }), {
-      ...options,
-      latest: (await history.boots(1)).at(-1),
-    })),
-    sourceName: live || source === "-" ? null : basename(resolve(source)),
-    damage: (await history.damage?.(false)) ?? [],
-  }));
+  const sourceName = live || source === "-" ? null : basename(resolve(source));
+  return withConfiguredHistory(source, options, async (history, { expected }) => {
+    // The page is passed on, and its readers do not have its author's folders.
+    if (sourceName !== null) history.origin = [`./${sourceName}`];
+    return {
+      ...(await gatherPage(new HistorySource(history, { expected, live }), {
+        ...options,
+        latest: (await history.boots(1)).at(-1),
+      })),
+      sourceName,
+      damage: (await history.damage?.(false)) ?? [],
+    };
+  });
 }
