@@ -1,8 +1,8 @@
-import { diskOf } from "../../model/disk-names.js";
 import { known, valueOf } from "../../model/fact.js";
-import type { Facts } from "../../model/facts.js";
+import type { ExaminedBoot, Facts } from "../../model/facts.js";
 import { rebuildInitramfs } from "../advice/distribution.js";
 import { note, quote } from "../advice/shell.js";
+import { diskToday } from "./disk-advice.js";
 
 /** A log has no os-release, but distributions mark their kernels. */
 const KERNEL_MARKS: [RegExp, string][] = [
@@ -13,10 +13,10 @@ const KERNEL_MARKS: [RegExp, string][] = [
 ];
 
 /** A signature's advice as a fix for this machine. */
-export function fixFrom(advice: string[], device: string | null, facts: Facts): string[] {
-  const disk = diskOf(device ?? "");
-  return advice.map((line) => {
-    if (line === "{rebuild-initramfs}") return rebuildInitramfs(withDistribution(facts));
+export function fixFrom(advice: string[], device: string | null, examined: ExaminedBoot): string[] {
+  const { node, finding } = diskToday(device ?? "", examined);
+  const lines = advice.map((line) => {
+    if (line === "{rebuild-initramfs}") return rebuildInitramfs(withDistribution(examined.facts));
     if (line.startsWith("#"))
       return note(
         line
@@ -25,10 +25,11 @@ export function fixFrom(advice: string[], device: string | null, facts: Facts): 
           .replaceAll("{device}", () => device ?? "the device"),
       );
     const command = line
-      .replaceAll("{disk}", () => (disk === null ? "/dev/DISK" : quote(`/dev/${disk}`)))
+      .replaceAll("{disk}", () => (node === null ? "/dev/DISK" : quote(node)))
       .replaceAll("{device}", () => quote(device ?? "DEVICE"));
-    return disk === null && line.includes("{disk}") ? note(`${command}, for the disk concerned`) : command;
+    return node === null && line.includes("{disk}") ? note(`${command}, for the disk concerned`) : command;
   });
+  return [...finding, ...lines];
 }
 
 function withDistribution(facts: Facts): Facts {

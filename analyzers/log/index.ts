@@ -1,4 +1,4 @@
-import type { Facts } from "../../model/facts.js";
+import type { ExaminedBoot, Facts } from "../../model/facts.js";
 import { valueOf } from "../../model/fact.js";
 import { notShown } from "../../model/gaps.js";
 import type { LogSummary } from "../../model/log.js";
@@ -24,19 +24,20 @@ export const LOG_CHECKS: Check[] = FAULT_CLASSES.map((kind) => {
     title,
     explanation: { judges, matters, mend: asProse(advice) },
     needs: ["log"],
-    run({ log }, { facts }) {
+    run({ log }, context) {
       const verdicts = faultsOf(log.events)
         .filter(
           (fault) =>
             fault.class === kind && !(FORGOTTEN_IF_OVERCOME.includes(kind) && fault.lead.event.overcome),
         )
-        .flatMap((fault) => judge(fault, facts));
-      return verdicts.length > 0 ? verdicts : judgeAbsence(kind, log, facts);
+        .flatMap((fault) => judge(fault, context));
+      return verdicts.length > 0 ? verdicts : judgeAbsence(kind, log, context.facts);
     },
   });
 });
 
-function judge(fault: Fault, facts: Facts): Verdict[] {
+function judge(fault: Fault, examined: ExaminedBoot): Verdict[] {
+  const { facts } = examined;
   const { lead, all, subject, cause } = fault;
   const lines = all.flatMap(({ event }) => event.evidence);
   const spare = MOST_EVIDENCE - lead.event.evidence.length;
@@ -59,7 +60,7 @@ function judge(fault: Fault, facts: Facts): Verdict[] {
   const fix =
     fault.class === "kernel-panic" && cause && !lead.diagnosis.advice
       ? [note(`Mend the ${classText(cause.class).fault} first, which came just before it.`)]
-      : fixFrom(lead.diagnosis.advice ?? classText(fault.class).advice, subject, facts);
+      : fixFrom(lead.diagnosis.advice ?? classText(fault.class).advice, subject, examined);
   const startup = valueOf(facts.log)?.startup;
   // The same stop is one problem, and units.failed can name the jobs behind it.
   const reported = fault.class === "emergency" && startup?.emergency;
