@@ -118,6 +118,11 @@ export const FILESYSTEMS: BuiltIn[] = [
       /^The root filesystem on \/dev\/(?<device>\S+) requires a manual fsck/,
     ],
     meaning: "The check of the filesystem on {device} found damage that it will not mend unasked",
+    advice: [
+      "# If the disk itself is failing, copy it first: a repair can lose files.",
+      "# Run the check by hand while the filesystem is not mounted, and answer its questions. That works at the `(initramfs)` prompt, where the message above it names the device, and `exit` then goes on with the boot:",
+      "fsck /dev/{device}",
+    ],
     matches: ["/dev/sda2: UNEXPECTED INCONSISTENCY; RUN fsck MANUALLY."],
     misses: ["/dev/sda2: clean, 1200/65536 files, 9000/262144 blocks"],
   },

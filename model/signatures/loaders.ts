@@ -2,6 +2,13 @@ import type { BuiltIn } from "./signature.js";
 
 const loader = { class: "loader", severity: "fail", from: "loader", until: "kernel" } as const;
 
+/** The rescue prompt has little more than `ls`, `set` and `insmod`: `configfile` comes with the module `normal`. */
+const AT_EITHER_PROMPT = [
+  "# At `grub rescue>`, find the partition that has GRUB's folder with `ls` and `ls (hd0,gpt2)/`. Then type `set prefix=(hd0,gpt2)/boot/grub`, `insmod normal` and `normal`. Leave out /boot if that is a partition of its own; Red Hat and SUSE call the folder grub2.",
+  "# At `grub>`, `configfile (hd0,gpt2)/boot/grub/grub.cfg` is enough.",
+  "# Once the system is up, or else from a rescue system with chroot, install the loader again.",
+];
+
 /** Red Hat's GRUB puts its source file and line before each error. */
 function grubError(text: RegExp): RegExp {
   return new RegExp(String.raw`^error: (?:\S+\.c:\w*:?\d+: ?)?(?:${text.source})`);
@@ -60,6 +67,7 @@ export const LOADERS: BuiltIn[] = [
     meaning: "GRUB did not find the file {detail}",
     advice: [
       "# Choose another entry in GRUB's menu, or start a rescue system. Then install the package that has the file again, and regenerate grub.cfg.",
+      "# If it is normal.mod, GRUB stops at `grub rescue>`: type `set prefix=(hd0,gpt2)/boot/grub` with the partition that has that folder, `insmod normal` and `normal`. Then install the loader again.",
     ],
     matches: ["error: file `/vmlinuz-6.8.0' not found."],
     misses: ["error: the file was not found in the index"],
@@ -73,9 +81,7 @@ export const LOADERS: BuiltIn[] = [
       ),
     ],
     meaning: "GRUB did not find the filesystem {detail} that it was set up to read",
-    advice: [
-      "# At GRUB's prompt, `ls` shows the partitions, and `configfile (hd0,gpt2)/boot/grub/grub.cfg` starts from one. Once the system is up, run grub-install again.",
-    ],
+    advice: AT_EITHER_PROMPT,
     matches: ["error: no such device: 0a1b2c3d-0000-4000-8000-00000000abcd.", "error: unknown filesystem."],
     misses: ["error: no such user"],
   },
@@ -99,6 +105,7 @@ export const LOADERS: BuiltIn[] = [
       /^Error \d\d?: (?:File not found|Cannot mount selected partition|No such partition)$/,
     ],
     meaning: "GRUB stopped without starting a kernel",
+    advice: AT_EITHER_PROMPT,
     matches: ["grub rescue> ls", "Failed to boot both default and fallback entries."],
     misses: ["GNU GRUB  version 2.12"],
   },

@@ -66,3 +66,29 @@ describe("a fix never sends root to the disk that has a logged name today", () =
     );
   });
 });
+
+describe("advice works at the prompt that the console shows", () => {
+  const fixFor = async (lines, check) => (await findingsIn(`${lines.join("\n")}\n`, check))[0].fix;
+
+  test.each([
+    ["error: no such partition."],
+    ["error: file `/boot/grub/i386-pc/normal.mod' not found."],
+    ["GRUB loading."],
+  ])("grub rescue> after %s", async (line) => {
+    const fix = await fixFor([line, "Entering rescue mode...", "grub rescue> "], "log.loader");
+    expect(fix).toMatch(/grub rescue>.*set prefix=.*`insmod normal` and `normal`/);
+    expect(fix).not.toMatch(/grub rescue>.*configfile/);
+  });
+
+  test.each([["/dev/sda2"], ["/dev/mapper/vg-root"]])(
+    "(initramfs) after fsck gave up on %s",
+    async (device) => {
+      const lines = [
+        `${device}: UNEXPECTED INCONSISTENCY; RUN fsck MANUALLY.`,
+        `The root filesystem on ${device} requires a manual fsck`,
+        "(initramfs) ",
+      ];
+      expect((await fixFor(lines, "log.fs-error")).split("\n")).toContain(`fsck ${device}`);
+    },
+  );
+});
