@@ -1,6 +1,7 @@
 import type { Change } from "../../model/change.js";
 import { valueOf } from "../../model/fact.js";
 import type { ExaminedBoot, Facts } from "../../model/facts.js";
+import { parametersOf } from "./command-line.js";
 import { deviceChanges } from "./devices.js";
 import { platformChanges } from "./platform.js";
 import { unitChanges } from "./units.js";
@@ -13,6 +14,7 @@ export interface Difference {
 
 export function diffBoots(before: ExaminedBoot, after: ExaminedBoot): Difference {
   const topics: [string, (boot: ExaminedBoot) => unknown][] = [
+    ["kernel parameters", ({ facts }) => parametersOf(facts)],
     [
       "firmware variables",
       ({ boot, facts }) => facts.variables?.known || (boot.firmware ?? "uefi") !== "uefi",

@@ -4,12 +4,10 @@ import { valueOf } from "../../model/fact.js";
 import type { ExaminedBoot, Facts } from "../../model/facts.js";
 import { GUID, type EfiVariable } from "../../model/firmware.js";
 import { bootEntries, findVariable, idsIn } from "../../model/variables.js";
-import { parameterText } from "../command-line.js";
 import { countOf } from "../wording.js";
+import { commandLineChanges } from "./command-line.js";
 import { compare, single, type Inventory } from "./compare.js";
 
-/** The loader writes the kernel's own file names into these. */
-const FOLLOW_THE_KERNEL = ["BOOT_IMAGE", "initrd", "ostree", "init"];
 const STORES = {
   db: GUID.imageSecurity,
   dbx: GUID.imageSecurity,
@@ -28,7 +26,7 @@ export function platformChanges(before: ExaminedBoot, after: ExaminedBoot): Chan
   const [old, now] = [variablesOf(before.facts), variablesOf(after.facts)];
   return [
     ...both("kernel", ({ boot }) => single("kernel", boot.kernel)),
-    ...both("command-line", ({ facts }) => parameters(facts)),
+    ...commandLineChanges(before, after),
     ...both("firmware-mode", ({ boot }) =>
       single("firmware", boot.firmware && FIRMWARE_NAMES[boot.firmware]),
     ),
@@ -43,16 +41,6 @@ export function platformChanges(before: ExaminedBoot, after: ExaminedBoot): Chan
 function variablesOf(facts: Facts): EfiVariable[] | null {
   const variables = valueOf(facts.variables);
   return variables?.length ? variables : null;
-}
-
-function parameters(facts: Facts): Inventory {
-  const all = (valueOf(facts.commandLine) ?? valueOf(facts.log)?.kernel.commandLine)?.parameters;
-  if (!all) return null;
-  const inventory = new Map<string, string>();
-  for (const parameter of all.filter(({ key }) => !FOLLOW_THE_KERNEL.includes(key))) {
-    inventory.set(parameter.key, `${inventory.get(parameter.key) ?? ""} ${parameterText(parameter)}`.trim());
-  }
-  return inventory;
 }
 
 function variableChanges(before: EfiVariable[], after: EfiVariable[]): Change[] {

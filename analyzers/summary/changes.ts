@@ -56,8 +56,9 @@ function word({ kind, subject, before, after }: Change): WordedChange {
   return { sign: "~", text: `${name}${before} -> ${after}` };
 }
 
-export function changesSentence({ changes, against, isLastGood }: BootChanges): string {
-  return `${changes.length > 0 ? countOf(changes.length, "change") : "Nothing changed"} since ${isLastGood ? "the last good boot" : `boot ${against.index}`}.`;
+export function changesSentence({ changes, against, isLastGood, notCompared }: BootChanges): string {
+  const nothing = notCompared.length > 0 ? "Nothing that could be compared changed" : "Nothing changed";
+  return `${changes.length > 0 ? countOf(changes.length, "change") : nothing} since ${isLastGood ? "the last good boot" : `boot ${against.index}`}.`;
 }
 
 export function notComparedSentence(topics: string[]): string {

@@ -50,6 +50,33 @@ describe("diff", () => {
     expect(bootwise(["diff", database]).stdout).toMatch(/^Nothing changed since the last good boot/);
   });
 
+  test("claims no more than it compared", () => {
+    const { root } = healthyMachine()
+      .commandLine("root=/dev/sda2 ro")
+      .journal(startup(), { [bootId("a")]: startup() });
+    expect(bootwise(["diff", root]).stdout).toMatch(/^Nothing that could be compared changed since/);
+  });
+
+  test.each([
+    ["another loader", "BOOT_IMAGE=/vmlinuz", "initrd=\\initrd.img", ["BOOT_IMAGE", "initrd"]],
+    ["another initramfs", "initrd=\\linux.img", "initrd=\\linux-fallback.img", ["initrd"]],
+    ["a shell for init", "ro", "ro init=/bin/bash", ["init"]],
+    ["a shell in place of NixOS's init", "init=/nix/store/a1-system-1/init", "init=/bin/sh", ["init"]],
+    ["an update of NixOS", "init=/nix/store/a1-system-1/init", "init=/nix/store/b2-system-2/init", []],
+    [
+      "an update of OSTree",
+      `BOOT_IMAGE=/ostree/os-${"a".repeat(64)}/vmlinuz ostree=/ostree/boot.0/os/a/0`,
+      `BOOT_IMAGE=/ostree/os-${"b".repeat(64)}/vmlinuz ostree=/ostree/boot.1/os/b/0`,
+      [],
+    ],
+  ])("the parameters that name files, with %s", (_, before, after, subjects) => {
+    const input = exportJournal({
+      [bootId("a")]: startup([], { commandLine: before }),
+      [bootId("b")]: startup([], { commandLine: after }),
+    });
+    expect(json(["diff", "-"], { input }).changes.map(({ subject }) => subject)).toEqual(subjects);
+  });
+
   test("names each kind of change", () => {
     const db = (machine, ...names) => machine.variable("db", certificates(...names), GUID.imageSecurity);
     const dbx = (machine, count) =>

@@ -133,11 +133,11 @@ const changes: Section = {
     const loaded = host.session.changes();
     if (loaded.state !== "ready") return plainRows(waitingLines(loaded, width));
     if (!loaded.value) return plainRows(wrap([dim(NOTHING_TO_COMPARE)], width));
-    const { against, isLastGood, notCompared } = loaded.value;
+    const { against, isLastGood, notCompared, changes } = loaded.value;
     const destination: Destination = { view: "boots", showChanges: true };
     const remarks = [
       ...(isLastGood ? [`boot ${against.index}`] : ["no good boot is known"]),
-      ...(notCompared.length > 0 ? ["not all could be compared"] : []),
+      ...(notCompared.length > 0 && changes.length > 0 ? ["not all could be compared"] : []),
     ];
     const sentence = [bold(changesSentence(loaded.value)), dim(`  ${remarks.join("; ")}`)];
     const items = groupChanges(loaded.value.changes).flatMap(({ title, changes: own }) =>
