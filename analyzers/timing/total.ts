@@ -72,9 +72,12 @@ function excusesFor(timing: Timing, facts: Facts): { time: number; what: string 
   const log = valueOf(facts.log);
   const finish = valueOf(facts.manager)?.finish ?? log?.startup.finished?.at ?? 0;
   return [
-    ...personWaits(timing, facts).map(({ what, duration }) => ({
+    ...personWaits(timing, facts).map(({ what, duration, certain }) => ({
       time: duration,
-      what: what === "menu" ? "passed in the boot menu" : "may have been a passphrase prompt",
+      what:
+        what === "menu"
+          ? `${certain ? "" : "may have "}passed in the boot menu`
+          : "may have been a passphrase prompt",
     })),
     { time: seconds(finish - (usableAt(facts) ?? finish)), what: "came after the machine was ready" },
   ];
