@@ -5,6 +5,7 @@ import type { ExaminedBoot, Facts } from "../../model/facts.js";
 import type { Finding, Status } from "../../model/finding.js";
 import { formatDuration } from "../../model/units-of-measure.js";
 import { countOf } from "../wording.js";
+import { withoutEchoes } from "./causes.js";
 
 // What the text, the dashboard and the page all say of a boot.
 
@@ -44,14 +45,17 @@ export function isProblem({ status }: { status: Status }): boolean {
 }
 
 export function healthOf({ boot, facts }: ExaminedBoot, findings: Finding[], showsBoot: boolean): Answer {
-  const count = (status: Status): number => findings.filter((finding) => finding.status === status).length;
+  const distinct = withoutEchoes(findings);
+  const count = (status: Status): number => distinct.filter((finding) => finding.status === status).length;
   const [failures, warnings] = [count("fail"), count("warn")];
   const subject = boot.index === 0 ? "This boot" : `Boot ${boot.index}`;
   const say = (text: string, status: Status = "unknown"): Answer => ({ text, status });
   if (failures + warnings > 0) {
     const status = failures ? "fail" : "warn";
+    const shownBy =
+      distinct.length < findings.length ? `, shown by ${findings.filter(isProblem).length} findings` : "";
     return say(
-      `${subject} has ${countOf(failures + warnings, "problem")}${kindsOf(failures, warnings)}.`,
+      `${subject} has ${countOf(failures + warnings, "problem")}${kindsOf(failures, warnings)}${shownBy}.`,
       status,
     );
   }

@@ -3,8 +3,8 @@ import { factOf, type ExaminedBoot } from "../../model/facts.js";
 import { evidence, type Evidence } from "../../model/finding.js";
 import { notShown } from "../../model/gaps.js";
 import { formatDuration, seconds } from "../../model/units-of-measure.js";
-import { bootwiseOn, journalOf } from "../advice/this-boot.js";
-import { note, sh } from "../advice/shell.js";
+import { bootwiseOn } from "../advice/this-boot.js";
+import { note } from "../advice/shell.js";
 import { usableAt } from "../boot/timing.js";
 import { loggedRows, unitRows, type UnitRow } from "../boot/unit-rows.js";
 import { defineCheck, info, pass, skip, unknown, warn, type Verdict } from "../check.js";
@@ -17,6 +17,7 @@ import {
   spread,
   type MachineTime,
 } from "./baseline.js";
+import { mendSlowUnit } from "./slow-unit.js";
 
 const LEAST_BOOTS = 2;
 const SIGMAS = 4;
@@ -85,11 +86,17 @@ export const regression = defineCheck({
       subject: blamed.name,
       summary: `This boot was ready ${formatDuration(excess)} later than ${against}: ${culprit ? "" : "the phase "}${blamed.name} ${rise}.`,
       evidence: own ? [own, baseline] : [baseline],
-      fix: [
-        note("See what changed, and where the time went:"),
-        bootwiseOn("diff", context),
-        culprit ? `${journalOf({ boot, facts })} ${sh`-u ${culprit.name}`}` : bootwiseOn("timing", context),
-      ],
+      fix: culprit
+        ? [
+            note("See what else changed:"),
+            bootwiseOn("diff", context),
+            ...mendSlowUnit(culprit.name, context),
+          ]
+        : [
+            note("See what changed, and where the time went:"),
+            bootwiseOn("diff", context),
+            bootwiseOn("timing", context),
+          ],
     });
   },
 });

@@ -10,6 +10,7 @@ import { usableAt } from "../boot/timing.js";
 import { unitTimes } from "../boot/unit-times.js";
 import { defineCheck, info, pass, unknown, warn, type Problem, type Verdict } from "../check.js";
 import { listOf } from "../wording.js";
+import { mendSlowUnit } from "./slow-unit.js";
 import { plainName, timedOutJobs } from "./timed-out.js";
 import { mayBePassphrase } from "./waiting.js";
 
@@ -25,7 +26,7 @@ export const stall = defineCheck({
       "Stretches of 10 s or more in which nothing was logged, with the lines on both sides and the units that were starting. A silence that may be a passphrase prompt, or that ends in a time-out which timing.timeout reports, is only noted, and one after the machine was ready for use does not count.",
     matters:
       "A silent machine is waiting, most often for a device, a network link or a time limit. Such a wait is usually the cheapest part of a boot to remove.",
-    mend: "The line after the silence usually names what was awaited. In the kernel's phase, boot once with initcall_debug to see which driver takes the time.",
+    mend: "Read the log of the unit that was starting: the lines around the silence may be of others that have no part in it. If nothing needs that unit to be done first, make it `Type=simple`, or order it after the target that waits for it. Where no unit was starting, the line after the silence may name what was awaited. In the kernel's phase, boot once with initcall_debug to see which driver takes the time.",
   },
   needs: ["log"],
   run({ log }, context) {
@@ -103,10 +104,9 @@ function judge(silence: Silence, log: LogSummary, examined: ExaminedBoot): Verdi
       fix: [
         note("See what held the boot up, and what it waited for:"),
         boot.ended === "running" ? "systemd-analyze critical-chain" : bootwiseOn("timing", examined),
-        `${journalOf(examined)} ${named
-          .slice(0, 3)
-          .map((name) => sh`-u ${name}`)
-          .join(" ")}`,
+        ...(unit === null
+          ? [[journalOf(examined), ...named.slice(0, 3).map((name) => sh`-u ${name}`)].join(" ")]
+          : mendSlowUnit(unit, examined)),
       ],
     });
   }

@@ -24,7 +24,14 @@ export function labelled(status: Status, text: string, { width, paint }: Style):
   return hanging(STATUS_LABELS[status].padEnd(INDENT), text, width, paint[COLOURS[status]]);
 }
 
-export function renderFinding(finding: Finding, inFull: boolean, style: Style, where = "as root"): string[] {
+/** `echoes` have the same cause, and so share its fix. */
+export function renderFinding(
+  finding: Finding,
+  inFull: boolean,
+  style: Style,
+  where = "as root",
+  echoes: Finding[] = [],
+): string[] {
   const { status, check, subject, summary, evidence, fix } = finding;
   const { width, paint } = style;
   if (!inFull) return labelled(status, `${check}: ${summary}`, style);
@@ -32,6 +39,10 @@ export function renderFinding(finding: Finding, inFull: boolean, style: Style, w
     ...labelled(status, subject === null ? check : `${check}  ${subject}`, style),
     ...wrap(summary, width, INDENT).map(paint.bold),
     ...renderEvidence(evidence, style),
+    ...echoes.flatMap((echo) => [
+      ...wrap(`${echo.check} saw a part of the same wait: ${echo.summary}`, width, INDENT),
+      ...renderEvidence(echo.evidence, style),
+    ]),
     ...(fix === null
       ? []
       : [

@@ -1,4 +1,5 @@
 import { healthOf, identityOf, whereToMend } from "../../analyzers/summary/boot.js";
+import { echoesOf, withoutEchoes } from "../../analyzers/summary/causes.js";
 import { countOf } from "../../analyzers/wording.js";
 import type { Finding, Status } from "../../model/finding.js";
 import { showsBoot, type JudgedBoot } from "../../pipeline/examine.js";
@@ -44,7 +45,9 @@ function renderBoot(judged: JudgedBoot, { verbose, live }: ReportOptions, style:
     ],
     renderPhaseBar(boot.timing, style),
   ];
-  const problems = having("fail", "warn").map((finding) => renderFinding(finding, true, style, where));
+  const problems = withoutEchoes(having("fail", "warn")).map((finding) =>
+    renderFinding(finding, true, style, where, echoesOf(finding, findings)),
+  );
   const notes = having("info").map((finding) => renderFinding(finding, verbose, style, where));
   const gaps = renderGaps(having("unknown"), verbose, style);
   if (!verbose) return [...head, ...problems, ...notes, ...gaps, renderPasses(having("pass"), style)];
