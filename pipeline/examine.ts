@@ -1,6 +1,7 @@
 import type { Check } from "../analyzers/check.js";
 import { runChecks } from "../analyzers/run.js";
 import { isBaselineFor, LEAST_EXCESS_SECONDS, machineTime } from "../analyzers/timing/baseline.js";
+import type { Boot } from "../model/boot.js";
 import type { Expectations } from "../model/expectations.js";
 import { valueOf } from "../model/fact.js";
 import type { ExaminedBoot, FactName } from "../model/facts.js";
@@ -13,6 +14,8 @@ export const BASELINE = { good: 7, among: 12 };
 
 export interface JudgedBoot extends ExaminedBoot {
   findings: Finding[];
+  /** The few boots just before it, oldest first. */
+  recent: Boot[];
 }
 
 /** Whether the source tells anything of a boot, rather than only of the files of an installation. */
@@ -53,6 +56,7 @@ export async function judgeBoots(
       boot,
       facts,
       origin,
+      recent: near.map((other) => other.boot),
       findings: runChecks(checks, { boot, previous, earlier, facts, origin, expected }),
     });
   }

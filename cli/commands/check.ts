@@ -31,6 +31,7 @@ export async function run(source: string | undefined, options: CheckOptions): Pr
     verbose: options.verbose ?? false,
     live: source === undefined || source === "/",
     otherBoots,
+    whole: options.boot !== "all" && !options.only,
   };
   if (options.json) printJson({ boot: judged.at(-1)?.boot, findings });
   else printText((style) => renderReport(judged, view, style));

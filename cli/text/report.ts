@@ -6,6 +6,7 @@ import { showsBoot, type JudgedBoot } from "../../pipeline/examine.js";
 import { renderFinding, renderGaps, renderPasses } from "./findings.js";
 import { wrap } from "./layout.js";
 import { renderPhaseBar } from "./phase-bar.js";
+import { renderPointers } from "./pointers.js";
 import type { Style } from "./style.js";
 
 interface ReportOptions {
@@ -14,10 +15,12 @@ interface ReportOptions {
   live: boolean;
   /** How many earlier boots to mention. */
   otherBoots: number;
+  /** Whether every check was run on one boot, so that the reader wants to know how the machine is. */
+  whole: boolean;
 }
 
 export function renderReport(boots: JudgedBoot[], options: ReportOptions, style: Style): string[][] {
-  const { verbose, otherBoots } = options;
+  const { verbose, otherBoots, whole } = options;
   const rule = [style.paint.dim("-".repeat(style.width))];
   const reports = boots.flatMap((boot, position) => [
     ...(position > 0 ? [rule] : []),
@@ -30,7 +33,8 @@ export function renderReport(boots: JudgedBoot[], options: ReportOptions, style:
     otherBoots > 0
       ? wrap(`This log also has ${countOf(otherBoots, "earlier boot")}: --boot all`, style.width)
       : [];
-  return [...reports, others, wrap(hint, style.width).map(style.paint.dim)];
+  const pointers = whole ? boots.flatMap((boot) => renderPointers(boot, style)) : [];
+  return [...reports, [...others, ...pointers], wrap(hint, style.width).map(style.paint.dim)];
 }
 
 function renderBoot(judged: JudgedBoot, { verbose, live }: ReportOptions, style: Style): string[][] {
