@@ -2,19 +2,29 @@ import { printable } from "./printable.js";
 
 // All text from a source reaches the terminal through these, which make it printable. Colour is added after.
 
-/** Breaks at spaces, and inside a word only where it is longer than a line. */
+/**
+ * Breaks at spaces, and between the nodes of a UEFI device path. A longer word runs over: the terminal folds it
+ * with no line end, so a path or a unit's name can still be copied.
+ */
 export function wrap(text: string, width: number, indent = 0): string[] {
   const room = Math.max(10, width - indent);
   const lines: string[] = [];
   let rest = printable(text).trim();
   while (rest.length > room) {
     const space = rest.lastIndexOf(" ", room);
-    const slash = rest.lastIndexOf("/", room - 1) + 1;
-    const cut = space > 0 ? space : slash > room / 2 ? slash : room;
+    const cut = space > 0 ? space : endOfLongWord(rest, room);
+    if (cut === rest.length) break;
     lines.push(rest.slice(0, cut).trimEnd());
     rest = rest.slice(cut).trimStart();
   }
   return [...lines, rest].map((line) => " ".repeat(indent) + line);
+}
+
+function endOfLongWord(text: string, room: number): number {
+  const end = text.includes(" ") ? text.indexOf(" ") : text.length;
+  // GRUB's (hd0,gpt2)/boot is one path, so the next node must have brackets too.
+  const nodes = [...text.slice(0, end).matchAll(/\)\/(?=\w+\()/g)].map(({ index }) => index + 2);
+  return nodes.findLast((at) => at <= room) ?? nodes[0] ?? end;
 }
 
 /** Text beside a label, with its further lines aligned under the first. */

@@ -63,7 +63,9 @@ function renderEvidence(evidence: Evidence[], { width, paint }: Style): string[]
     const place = `${source}${line === null ? "" : `:${line}`}`;
     const oneLine = wrap(`${place}: ${text}`, width, INDENT + 2);
     return (
-      oneLine.length === 1 ? oneLine : [...wrap(place, width, INDENT + 2), ...wrap(text, width, INDENT + 4)]
+      oneLine.length === 1
+        ? oneLine
+        : [...wrap(place, Infinity, INDENT + 2), ...wrap(text, width, INDENT + 4)]
     ).map(paint.dim);
   });
 }

@@ -25,7 +25,9 @@ test("a terminal gets colour and block characters", async (context) => {
 test("NO_COLOR is honoured, and so is a narrow terminal", async (context) => {
   const screen = await inTerminal(context, 60, "NO_COLOR=1");
   expect(screen).not.toContain(ESCAPE);
-  expect(screen.split("\n").filter((line) => line.trimEnd().length > 60)).toEqual([]);
+  expect(
+    screen.split("\n").filter((line) => line.trimEnd().length > 60 && line.trim().includes(" ")),
+  ).toEqual([]);
 });
 
 test("a pipe gets no colour, whatever the environment asks", () => {
