@@ -19,3 +19,24 @@ export function findChecks(given: string[], among = CHECKS): Check[] {
       : "`bootwise explain` lists them";
   throw new InputError(`no check is called "${stranger}"; ${hint}`);
 }
+
+/** What people call a trouble, where the checks' own texts use other words. */
+const EVERYDAY_WORDS: [RegExp, string[]][] = [
+  [/^(?:slow|delay|long$|speed|wait)/, ["timing"]],
+  [/^(?:hang|hung|stuck|freez|froze)/, ["timing.stall", "timing.timeout", "log.hung-task", "log.lockup"]],
+  [/^crash/, ["shutdown.previous", "log.kernel-panic", "log.kernel-oops"]],
+];
+
+/** The checks that have to do with a word, likeliest first. */
+export function checksAbout(given: string, among: Check[]): Check[] {
+  const word = given.toLowerCase();
+  const mentions = (text: string): boolean => word.length > 2 && text.toLowerCase().includes(word);
+  const meant = EVERYDAY_WORDS.flatMap(([pattern, names]) => (pattern.test(word) ? names : []));
+  return [
+    ...new Set([
+      ...findChecks(meant, among),
+      ...among.filter(({ id, title }) => mentions(`${id} ${title}`)),
+      ...among.filter(({ explanation }) => Object.values(explanation).some(mentions)),
+    ]),
+  ];
+}

@@ -2,7 +2,7 @@ import { ALL_CHECKS } from "../../analyzers/all.js";
 import type { Check } from "../../analyzers/check.js";
 import { listOf } from "../../analyzers/wording.js";
 import { InputError } from "../../model/errors.js";
-import { findChecks } from "../find-checks.js";
+import { checksAbout, findChecks } from "../find-checks.js";
 import { printJson, printText } from "../output.js";
 import { hanging, wrap } from "../text/layout.js";
 
@@ -33,18 +33,8 @@ function named(name: string): Check[] {
   try {
     return findChecks([name], ALL_CHECKS);
   } catch (error) {
-    const word = name.toLowerCase();
-    const mentions = (text: string): boolean => word.length > 2 && text.toLowerCase().includes(word);
-    const about = new Set([
-      ...ALL_CHECKS.filter(({ id, title }) => mentions(`${id} ${title}`)),
-      ...ALL_CHECKS.filter(({ explanation }) => Object.values(explanation).some(mentions)),
-    ]);
-    if (about.size === 0) throw error;
-    throw new InputError(
-      `no check is called "${name}"; see ${listOf(
-        [...about].map(({ id }) => id),
-        7,
-      )}`,
-    );
+    const about = checksAbout(name, ALL_CHECKS).map(({ id }) => id);
+    if (about.length === 0) throw error;
+    throw new InputError(`no check is called "${name}"; see ${listOf(about, 8)}`);
   }
 }

@@ -115,6 +115,15 @@ test("explain lists every check and explains one", () => {
   );
 });
 
+test.each([
+  ["slow", /see (timing\.\w+, ){4}/],
+  ["Slowly", /timing\.stall/],
+  ["hangs", /timing\.timeout/],
+  ["crash", /shutdown\.previous/],
+])("explain leads from the word %s to its checks", (word, checks) => {
+  expect(bootwise(["explain", word]).stderr).toMatch(checks);
+});
+
 test("--version and --help work from any folder", () => {
   const { version } = JSON.parse(fs.readFileSync(join(ROOT, "package.json"), "utf8"));
   expect(run(BOOTWISE, ["--version"], { cwd: temporaryFolder() })).toBe(`${version}\n`);
