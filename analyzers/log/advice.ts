@@ -14,7 +14,9 @@ const KERNEL_MARKS: [RegExp, string][] = [
 
 /** A signature's advice as a fix for this machine. */
 export function fixFrom(advice: string[], device: string | null, examined: ExaminedBoot): string[] {
-  const { node, finding } = diskToday(device ?? "", examined);
+  const { node, caution, search } = diskToday(device ?? "", examined);
+  // The last boot of a console's log may still stand at its prompt, where the logged name holds.
+  const isStale = caution.length > 0 && (examined.boot.index < 0 || examined.boot.ended !== null);
   const lines = advice.map((line) => {
     if (line === "{rebuild-initramfs}") return rebuildInitramfs(withDistribution(examined.facts));
     if (line.startsWith("#"))
@@ -27,9 +29,12 @@ export function fixFrom(advice: string[], device: string | null, examined: Exami
     const command = line
       .replaceAll("{disk}", () => (node === null ? "/dev/DISK" : quote(node)))
       .replaceAll("{device}", () => quote(device ?? "DEVICE"));
-    return node === null && line.includes("{disk}") ? note(`${command}, for the disk concerned`) : command;
+    if (node === null && line.includes("{disk}")) return note(`${command}, for the disk concerned`);
+    return isStale && line.includes("{device}")
+      ? note(`${command}, but with the name that it has now`)
+      : command;
   });
-  return [...finding, ...lines];
+  return [...caution, ...(advice.some((line) => line.includes("{disk}")) ? search : []), ...lines];
 }
 
 function withDistribution(facts: Facts): Facts {

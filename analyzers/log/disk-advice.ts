@@ -10,30 +10,31 @@ import { describeHardware, disksOf, type Hardware } from "../devices/identity.js
 export interface DiskToday {
   /** A path that leads to that disk now. Null where none is known to. */
   node: string | null;
-  /** Lines of a fix, which say how the logged name leads to the disk. */
-  finding: string[];
+  /** A line of a fix, where the logged name may no longer hold. */
+  caution: string[];
+  /** Lines of a fix that find the disk, where there is no path. */
+  search: string[];
 }
 
 /** How to reach the disk that held `device`, such as `sdb1`, in this boot. */
 export function diskToday(device: string, examined: ExaminedBoot): DiskToday {
   const name = diskOf(device);
-  if (name === null) return { node: null, finding: [] };
+  if (name === null) return { node: null, caution: [], search: [] };
   const disk = onlyHolder(name, examined.facts);
   const link = disk && lastingLink(disk, examined.facts);
-  if (examined.boot.ended === "running") return { node: link ?? `/dev/${name}`, finding: [] };
-  const moved = `${name} was the disk's name in that boot, and may be another disk's now.`;
-  if (link) return { node: link, finding: [note(`${moved} Its lasting name is ${link}.`)] };
+  if (examined.boot.ended === "running") return { node: link ?? `/dev/${name}`, caution: [], search: [] };
+  const caution = (how: string): string[] => [
+    note(`${name} was the disk's name in that boot, and may be another disk's now. ${how}`),
+  ];
+  if (link) return { node: link, caution: caution(`Its lasting name is ${link}.`), search: [] };
   const list = "lsblk -d -o NAME,MODEL,SERIAL,SIZE";
-  if (disk) return { node: null, finding: [note(`${moved} Look for ${describeHardware(disk)}:`), list] };
+  if (disk) return { node: null, caution: caution(`Look for ${describeHardware(disk)}.`), search: [list] };
   return {
     node: null,
-    finding: [
-      note(
-        `${moved} Find it by the model and size that the log may show; if several disks fit, examine each:`,
-      ),
-      `${bootwiseOn("logs", examined)} ${sh`--device ${name}`} | head -n 20`,
-      list,
-    ],
+    caution: caution(
+      "Find it by the model and size that the log may show; if several disks fit, examine each.",
+    ),
+    search: [`${bootwiseOn("logs", examined)} ${sh`--device ${name}`} | head -20`, list],
   };
 }
 

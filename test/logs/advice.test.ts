@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { healthyMachine } from "../support/fake-machine.js";
-import { bootId, exportJournal, kernel, startup } from "../support/journal.js";
+import { bootId, exportJournal, kernel, service, startup } from "../support/journal.js";
 import { dmesg, DYING_DISK, findingsIn } from "../support/logs.js";
 import { json, temporaryFolder } from "../support/programs.js";
 
@@ -52,12 +52,23 @@ describe("a fix never sends root to the disk that has a logged name today", () =
     expect(afterSwap(withLink(healthyMachine(), "sdb", "DYING"))).toMatch(
       /^smartctl -x \/dev\/disk\/by-id\/ata-Big_Disk_DYING$/m,
     );
-    expect(afterSwap(withDisk(healthyMachine(), "sdb", "DYING"))).toMatch(/Look for .*serial DYING:\nlsblk/);
+    expect(afterSwap(withDisk(healthyMachine(), "sdb", "DYING"))).toMatch(/Look for .*serial DYING\.\nlsblk/);
   });
 
   test("a serial number that two disks share names neither", () => {
     const twins = withLink(withDisk(healthyMachine(), "sdc", "0000"), "sdb", "0000");
     expect(afterSwap(twins)).not.toMatch(/0000|^smartctl/m);
+  });
+
+  test("a repair is not ready to paste once its boot is over", () => {
+    const gaveUp = service(
+      5,
+      "systemd-fsck@dev-sdb1.service",
+      "/dev/sdb1: UNEXPECTED INCONSISTENCY; RUN fsck MANUALLY.",
+    );
+    const { root } = healthyMachine().journal(startup(), { [bootId("a")]: startup([gaveUp]) });
+    const { fix } = json(["check", root, "-b", "-1", "--only", "log.fs-error"]).findings[0];
+    expect(fix).toMatch(/^# fsck \/dev\/sdb1, but with the name that it has now$/m);
   });
 
   test("in the running boot the kernel's name still holds", () => {
