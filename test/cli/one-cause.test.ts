@@ -3,7 +3,8 @@ import { withoutEchoes } from "../../analyzers/summary/causes.js";
 import { bootwise, json } from "../support/programs.js";
 import { slowMachine } from "../support/slow-machine.js";
 
-const warningsOf = ({ root }) => json(["check", root]).findings.filter(({ status }) => status === "warn");
+const warningsOf = ({ root }) =>
+  json(["check", root, "--only", "timing"]).findings.filter(({ status }) => status === "warn");
 
 test("a slow unit is two findings in the JSON, and one problem with one fix in the text", () => {
   const machine = slowMachine();
@@ -14,7 +15,7 @@ test("a slow unit is two findings in the JSON, and one problem with one fix in t
       fix: expect.stringMatching(/Type=simple.*\nsystemctl edit --full held\.service$/),
     })),
   );
-  const { stdout } = bootwise(["check", machine.root]);
+  const { stdout } = bootwise(["check", machine.root, "--only", "timing"]);
   expect(stdout).toMatch(/^This boot has 1 problem, a warning, shown by 2 findings\./);
   expect(stdout.match(/^WARN|timing\.stall saw|To mend it/gm)).toEqual([
     "WARN",

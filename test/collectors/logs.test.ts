@@ -10,7 +10,7 @@ import { parseKmsg } from "../../collectors/logs/kmsg.js";
 import { GapError } from "../../model/fact.js";
 import { BOOT_ID, healthyMachine } from "../support/fake-machine.js";
 import { bootId, exportJournal, kernel, MACHINE_ID, manager, service, startup } from "../support/journal.js";
-import { json, program, run, temporaryFolder } from "../support/programs.js";
+import { checkAll, json, program, run, temporaryFolder } from "../support/programs.js";
 
 function parse(...chunks) {
   const parser = new ExportParser("test", WANTED_FIELDS);
@@ -208,7 +208,7 @@ describe("journal files, through journalctl", () => {
     const { root } = withJournalFile(context);
     const database = `${temporaryFolder()}/boots.db`;
     expect(json(["import", root, "--db", database]).newLines).toBe(Object.values(BOOTS).flat().length);
-    expect(json(["check", database, "-b", "all"])).toEqual(json(["check", root, "-b", "all"]));
+    expect(checkAll(database)).toEqual(checkAll(root));
   });
 
   test("are never followed out of the source", async (context) => {

@@ -19,7 +19,7 @@ import {
   starting,
   startup,
 } from "../support/journal.js";
-import { bootwise, json, program, run, temporaryFolder } from "../support/programs.js";
+import { bootwise, checkAll, json, program, run, temporaryFolder } from "../support/programs.js";
 
 const stop = (at, verb, UNIT) => manager(at, `${verb} something.`, { UNIT, JOB_TYPE: "stop" });
 const shutdown = (at, ...middle) => [
@@ -64,7 +64,7 @@ describe("boots", () => {
     json(["import", root, "--db", database]);
     expect(endings(root)).toEqual(["unclean", "panic", "clean", "running"]);
     expect(json(["boots", database])).toEqual(json(["boots", root]));
-    expect(json(["check", database, "-b", "all"])).toEqual(json(["check", root, "-b", "all"]));
+    expect(checkAll(database)).toEqual(checkAll(root));
     expect(bootwise(["boots", root]).stdout).toMatch(
       /^ {2}-2 bbbbbbbb 2026-01-02 00:00 6\.6\.0-test ok +panic +9\.0s #+$/m,
     );

@@ -14,7 +14,7 @@ import {
   saved,
   stamp,
 } from "../support/logs.js";
-import { bootwise, json, program, run, temporaryFolder } from "../support/programs.js";
+import { bootwise, checkAll, json, program, run, temporaryFolder } from "../support/programs.js";
 
 const CHAIN = ["log.ata-error sdb", "log.disk-io-error sdb", "log.fs-error sdb1", "log.fs-read-only sdb1"];
 const clock = (at) => `10:00:${String(Math.floor(at)).padStart(2, "0")}`;
@@ -195,7 +195,7 @@ describe("boots", () => {
       newLines: 0,
       changedFacts: 0,
     });
-    expect(json(["check", database, "-b", "all"])).toEqual(json(["check", file, "-b", "all"]));
+    expect(checkAll(database)).toEqual(checkAll(file));
   });
 });
 

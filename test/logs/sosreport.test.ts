@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ESP_TYPE, ESP_UUID, FakeMachine } from "../support/fake-machine.js";
 import { dmesg, DYING_DISK, judgeSource, OPENING, problemsOf } from "../support/logs.js";
-import { json, program, run, temporaryFolder } from "../support/programs.js";
+import { checkAll, json, program, run, temporaryFolder } from "../support/programs.js";
 
 const listing = (folder, ...rows) =>
   `${folder}:\ntotal 1\n${["drwxr-xr-x 2 0 0 4096 Mar  5 10:00 .", ...rows].join("\n")}\n\n`;
@@ -98,5 +98,5 @@ test("a wrapped dmesg gets its start from the copy made at boot, and syslog give
   expect((await problems(machine))[0]).toBe("log.ata-error sdb");
   const database = join(temporaryFolder(), "boots.db");
   json(["import", machine.root, "--db", database]);
-  expect(json(["check", database, "-b", "all"])).toEqual(json(["check", machine.root, "-b", "all"]));
+  expect(checkAll(database)).toEqual(checkAll(machine.root));
 });

@@ -32,6 +32,13 @@ export function json(args, options = {}) {
   return JSON.parse(stdout);
 }
 
+/** The findings of every boot, with a placeholder where a fix names the source. */
+export function checkAll(source) {
+  const { findings, ...rest } = json(["check", source, "-b", "all"]);
+  const masked = (fix) => fix?.replaceAll(` ${source}`, " SOURCE") ?? null;
+  return { ...rest, findings: findings.map((finding) => ({ ...finding, fix: masked(finding.fix) })) };
+}
+
 /** Skips the test with the reason; under CI=true, fails it. */
 export function needs(context, available, what) {
   if (available) return;
