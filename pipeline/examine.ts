@@ -1,6 +1,7 @@
 import type { Check } from "../analyzers/check.js";
 import { runChecks } from "../analyzers/run.js";
 import { isBaselineFor, LEAST_EXCESS_SECONDS, machineTime } from "../analyzers/timing/baseline.js";
+import type { Boot } from "../model/boot.js";
 import type { Expectations } from "../model/expectations.js";
 import { valueOf } from "../model/fact.js";
 import type { ExaminedBoot, FactName } from "../model/facts.js";
@@ -13,6 +14,8 @@ export const BASELINE = { good: 7, among: 12 };
 
 export interface JudgedBoot extends ExaminedBoot {
   findings: Finding[];
+  /** The few boots just before it, oldest first. */
+  recent: Boot[];
 }
 
 /** Whether the source tells anything of a boot, rather than only of the files of an installation. */
@@ -38,18 +41,23 @@ export async function judgeBoots(
   expected: Expectations,
 ): Promise<JudgedBoot[]> {
   const timeline = new Timeline(history);
+  const { origin } = history;
   const judged: JudgedBoot[] = [];
   for (const selected of await selectBoots(history, selector)) {
     const [examined, near] = await Promise.all([
       timeline.examine(selected),
       timeline.before(selected, NEAR_BOOTS),
     ]);
-    const earlier = needsBaseline(examined, near) ? await baseline(timeline, selected, examined) : near;
+    const read = needsBaseline(examined, near) ? await baseline(timeline, selected, examined) : near;
+    const earlier = read.map((other) => ({ ...other, origin }));
+    const previous = earlier.at(-1)?.boot ?? null;
     const { boot, facts } = examined;
     judged.push({
       boot,
       facts,
-      findings: runChecks(checks, { boot, previous: earlier.at(-1)?.boot ?? null, earlier, facts, expected }),
+      origin,
+      recent: near.map((other) => other.boot),
+      findings: runChecks(checks, { boot, previous, earlier, facts, origin, expected }),
     });
   }
   return judged;
