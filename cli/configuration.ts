@@ -14,13 +14,13 @@ const INLINE_AFTER_MS = 500;
 /** What every reading command does first: reads the settings, and opens the source or this machine with its history. */
 export async function withConfiguredHistory<T>(
   source: string | undefined,
-  options: ReadingOptions & { thorough?: boolean },
+  options: ReadingOptions & { thorough?: boolean; recent?: number | undefined },
   work: (history: History, settings: Settings) => Promise<T>,
 ): Promise<T> {
   const settings = await loadSettings(options);
   await loadSignatures(settings.folder);
   const database = options.db ?? (source === undefined ? await agentsDatabase(settings) : undefined);
-  return withHistory(source, database, async (history) => {
+  const use = async (history: History): Promise<T> => {
     if (options.db !== undefined) history.origin = ["--db", options.db];
     if (source === undefined || fs.statSync(source, { throwIfNoEntry: false })?.isDirectory())
       delayInlining();
@@ -30,7 +30,8 @@ export async function withConfiguredHistory<T>(
     ]);
     for (const note of damage) process.stderr.write(`bootwise: ${printable(note)}\n`);
     return result;
-  });
+  };
+  return withHistory(source, database, use, options.recent);
 }
 
 /** Most readings are over before V8's costliest optimizing pays, and it would take a core from journalctl meanwhile. */

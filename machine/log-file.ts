@@ -9,7 +9,9 @@ import { readUpTo } from "./folder-tree.js";
 import { reportProgress } from "./progress.js";
 import type { Scratch } from "./scratch.js";
 import { describeBinary } from "./text/binary.js";
+import { wideEncodingOf } from "./text/encoding.js";
 import { decodeText, linesOf, type TextBlock, type TextLine } from "./text/lines.js";
+import { findTail, type Place } from "./text/tail.js";
 
 const START_BYTES = 256 * 1024;
 const MAGIC_BYTES = 64;
@@ -46,12 +48,20 @@ export class LogFile {
     return checked(decompress(this.file, this.label), this.label);
   }
 
-  blocks(): AsyncIterable<TextBlock> {
+  /** `from` must come from `tail`. */
+  blocks(from: Place = { offset: 0, line: 1 }): AsyncIterable<TextBlock> {
     return decodeText(
-      this.packed ? this.bytes() : checked(lent(this.file, this.label), this.label),
+      this.packed ? this.bytes() : checked(lent(this.file, this.label, from.offset), this.label),
       this.start,
       this.label,
+      from.line,
     );
+  }
+
+  /** Where the last `count` lines that hold `text` begin, if starting there saves most of the reading. */
+  tail(text: string, count: number): Place | null {
+    const isPlain = !this.packed && wideEncodingOf(this.start) === null && this.start.includes("\n");
+    return isPlain ? findTail(this.file, fs.statSync(this.file).size, text, count) : null;
   }
 
   async *lines(): AsyncGenerator<TextLine[]> {
@@ -71,12 +81,12 @@ export class LogFile {
 }
 
 /** Each piece is good only until the next is asked for, which saves fresh memory for every one. */
-async function* lent(file: string, label: string): AsyncGenerator<Buffer> {
+async function* lent(file: string, label: string, from: number): AsyncGenerator<Buffer> {
   const descriptor = fs.openSync(file, "r");
   try {
     const { size } = fs.fstatSync(descriptor);
     const piece = Buffer.allocUnsafe(LENT_BYTES);
-    for (let at = 0, count; (count = fs.readSync(descriptor, piece, 0, LENT_BYTES, at)) > 0;) {
+    for (let at = from, count; (count = fs.readSync(descriptor, piece, 0, LENT_BYTES, at)) > 0;) {
       reportProgress(`Reading ${label}`, (at += count), size);
       yield piece.subarray(0, count);
       // Lets a signal through.

@@ -7,7 +7,7 @@ import { valueOf } from "../model/fact.js";
 import type { ExaminedBoot, FactName } from "../model/facts.js";
 import type { Finding } from "../model/finding.js";
 import type { History } from "./history.js";
-import { NEAR_BOOTS, selectBoot, selectBoots, type Selected } from "./select-boots.js";
+import { NEAR_BOOTS, selectBoot, selectBoots, stepsBack, type Selected } from "./select-boots.js";
 import { Timeline } from "./timeline.js";
 
 export const BASELINE = { good: 7, among: 12 };
@@ -31,6 +31,12 @@ export async function examineBoot(
   names: FactName[],
 ): Promise<ExaminedBoot> {
   return new Timeline(history).examine(await selectBoot(history, selector), names);
+}
+
+/** How many of the last boots `judgeBoots` can come to read, if it is not all of them. */
+export function bootsNeeded(selector: string): number | undefined {
+  const back = stepsBack(selector);
+  return back === null ? undefined : back + 1 + BASELINE.among;
 }
 
 /** Oldest first. */

@@ -27,6 +27,8 @@ export interface History {
   outlines?(): Map<string, Boot>;
   /** A sentence for each file of the source that is damaged. */
   damage?(thorough: boolean): Promise<string[]>;
+  /** True if it has only the last boots of its source. */
+  partial?: boolean;
   /** The file that its stored boots come from. */
   database?: string | undefined;
   /** The arguments with which a command reaches it. None for this machine. */

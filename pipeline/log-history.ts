@@ -11,13 +11,14 @@ const ONLY_A_LOG: Gap = {
   remedy: "For that, run bootwise on the machine, or `bootwise capture` there and check its file.",
 };
 
-/** The boots of a log in a file. */
-export async function logHistory(file: LogFile): Promise<History> {
-  const log = await SavedLog.open(file);
+/** The boots of a log in a file. With `recent`, those before that many may be left out. */
+export async function logHistory(file: LogFile, recent?: number): Promise<History> {
+  const log = await SavedLog.open(file, recent);
   const state: Facts = Object.fromEntries(STATE_FACTS.map((name) => [name, missing(ONLY_A_LOG)]));
   const last = log.boots().at(-1)?.id;
   return {
     boots: () => Promise.resolve(log.boots()),
+    partial: log.partial,
     async facts(bootId, names) {
       // As for a saved machine, only the last boot has `system`: the log of any other was written to its end.
       const { system, ...earlier } = state;

@@ -9,10 +9,11 @@ import type { Store } from "../store/store.js";
 import { storedHistory, withEarlierBoots, type History } from "./history.js";
 import { machineHistory } from "./machine-history.js";
 
-/** Opens a source, or this machine, for the time of `work`. */
+/** Opens a source, or this machine, for the time of `work`. With `recent`, earlier boots than that many may be left out. */
 export async function withSource<T>(
   path: string | undefined,
   work: (history: History) => Promise<T>,
+  recent?: number,
 ): Promise<T> {
   const scratch = new Scratch();
   try {
@@ -23,7 +24,7 @@ export async function withSource<T>(
     if (source.kind === "machine") return await use(await savedHistory(source.machine));
     if (source.kind === "journal") return await use(await journalHistory(source.machine, source.label));
     if (source.kind === "log")
-      return await use(await (await import("./log-history.js")).logHistory(source.file));
+      return await use(await (await import("./log-history.js")).logHistory(source.file, recent));
     return await withStore(source.file, (store) => use(storedHistory(store)));
   } finally {
     scratch.remove();
@@ -35,8 +36,9 @@ export function withHistory<T>(
   path: string | undefined,
   database: string | undefined,
   work: (history: History) => Promise<T>,
+  recent?: number,
 ): Promise<T> {
-  if (database === undefined) return withSource(path, work);
+  if (database === undefined) return withSource(path, work, recent);
   if (path !== undefined)
     throw new InputError("--db adds history to this machine; give either it or a source");
   return withStore(database, (store) =>

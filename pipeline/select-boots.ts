@@ -13,6 +13,11 @@ const OFFSET = /^(?:[+-]\d+|\d{1,3})$/;
 const BOOTS_NAMED = 5;
 export const NEAR_BOOTS = 3;
 
+/** How many boots a `--boot` value goes back from the latest; null if it does not count from there. */
+export function stepsBack(selector: string): number | null {
+  return OFFSET.test(selector) && Number(selector) <= 0 ? Math.abs(Number(selector)) : null;
+}
+
 /** The boots that a `--boot` value names, oldest first. Offsets count within the latest boot's machine. */
 export async function selectBoots(history: History, selector: string): Promise<Selected[]> {
   const offset = OFFSET.test(selector) ? Number(selector) : null;

@@ -21,6 +21,7 @@ export function delaySentences(facts: Facts): string[] {
     ...(late.length > 0 ? [`systemd waited for ${listOf(late)} until the time ran out.`] : []),
     ...criticalSentences(facts),
     ...milestoneSentences(facts),
+    ...wallTimeSentences(facts),
   ];
 }
 
@@ -49,6 +50,14 @@ function milestoneSentences(facts: Facts): string[] {
     time ? `${what} after ${formatDuration(seconds(time))}` : [],
   );
   return known.length > 0 ? [`By the kernel's clock, ${listOf(known)}.`] : [];
+}
+
+function wallTimeSentences(facts: Facts): string[] {
+  const slowest = unitRows(facts) ? [] : (valueOf(facts.log)?.start.wallTimes ?? []);
+  const named = slowest.map(({ name, duration }) => `${name} (about ${Math.round(seconds(duration))}s)`);
+  return named.length > 0
+    ? [`By the time of day in the log, the slowest to start: ${listOf(named, 5)}.`]
+    : [];
 }
 
 /** Those of systemd's start-up in which no unit was starting, so that no bar shows them. Longest first. */

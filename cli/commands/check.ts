@@ -3,7 +3,7 @@ import type { FirmwareMode } from "../../model/boot.js";
 import { InputError, messageOf } from "../../model/errors.js";
 import type { Expectations } from "../../model/expectations.js";
 import type { Finding } from "../../model/finding.js";
-import { judgeBoots, showsBoot, type JudgedBoot } from "../../pipeline/examine.js";
+import { bootsNeeded, judgeBoots, showsBoot, type JudgedBoot } from "../../pipeline/examine.js";
 import { selectBoots } from "../../pipeline/select-boots.js";
 import { withConfiguredHistory } from "../configuration.js";
 import { EXIT } from "../exit-status.js";
@@ -40,15 +40,24 @@ export async function run(source: string | undefined, options: CheckOptions): Pr
 function judge(
   source: string | undefined,
   options: CheckOptions,
-): Promise<{ judged: JudgedBoot[]; otherBoots: number; expected: Expectations }> {
+): Promise<{ judged: JudgedBoot[]; otherBoots: number | "many"; expected: Expectations }> {
   const checks = options.only ? findChecks(options.only) : CHECKS;
-  return withConfiguredHistory(source, options, async (history, settings) => {
-    const expected = withFlags(settings.expected, options);
-    const judged = await judgeBoots(history, options.boot, checks, expected);
-    // In a log, the boot that went wrong is often not the last.
-    const isLog = options.boot === "0" && !judged[0]?.facts.system?.known;
-    return { judged, expected, otherBoots: isLog ? (await selectBoots(history, "all")).length - 1 : 0 };
-  });
+  return withConfiguredHistory(
+    source,
+    { ...options, recent: bootsNeeded(options.boot) },
+    async (history, settings) => {
+      const expected = withFlags(settings.expected, options);
+      const judged = await judgeBoots(history, options.boot, checks, expected);
+      // In a log, the boot that went wrong is often not the last.
+      const isLog = options.boot === "0" && !judged[0]?.facts.system?.known;
+      if (!isLog) return { judged, expected, otherBoots: 0 };
+      return {
+        judged,
+        expected,
+        otherBoots: history.partial ? "many" : (await selectBoots(history, "all")).length - 1,
+      };
+    },
+  );
 }
 
 /** Nagios reads standard output alone, so an error goes there too. */

@@ -21,9 +21,11 @@ export async function run(path: string | undefined, options: TuiOptions): Promis
   const own = abilitiesOf(process.env, process.platform);
   const abilities = { ...own, unicode: own.unicode && !options.ascii, mouse: own.mouse && options.mouse };
   await withConfiguredHistory(path, options, async (history, { expected }) => {
-    const { database } = history;
+    const { database, origin } = history;
     const reopen = (work: (fresh: History) => Promise<void>): Promise<void> =>
-      withHistory(path, path === undefined ? database : undefined, work);
+      withHistory(path, path === undefined ? database : undefined, (fresh) =>
+        work(Object.assign(fresh, { origin })),
+      );
     const source = new HistorySource(history, {
       expected,
       live: path === undefined || path === "/",

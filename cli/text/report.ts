@@ -14,7 +14,7 @@ interface ReportOptions {
   /** Whether the machine is the one that this runs on. */
   live: boolean;
   /** How many earlier boots to mention. */
-  otherBoots: number;
+  otherBoots: number | "many";
   /** Whether every check was run on one boot, so that the reader wants to know how the machine is. */
   whole: boolean;
 }
@@ -30,8 +30,11 @@ export function renderReport(boots: JudgedBoot[], options: ReportOptions, style:
     ? "More on a check: bootwise explain CHECK"
     : "Everything in full: --verbose. More on a check: bootwise explain CHECK";
   const others =
-    otherBoots > 0
-      ? wrap(`This log also has ${countOf(otherBoots, "earlier boot")}: --boot all`, style.width)
+    otherBoots !== 0
+      ? wrap(
+          `This log also has ${otherBoots === "many" ? "many earlier boots" : countOf(otherBoots, "earlier boot")}: --boot all`,
+          style.width,
+        )
       : [];
   const pointers = whole ? boots.flatMap((boot) => renderPointers(boot, style)) : [];
   return [...reports, [...others, ...pointers], wrap(hint, style.width).map(style.paint.dim)];

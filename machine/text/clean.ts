@@ -17,9 +17,20 @@ const SIGNS_OF_WORK = [
   ...["^[", "^M", "#033", "#015", "\\x1b", "\\033"],
 ];
 
-const ORDINARY = String.raw`[^\0-\x1f^#\\]*`;
-/** A pattern for the rest of a line, with its end, of which `cleanLine` makes no new part and rubs nothing out. */
-export const UNBROKEN_REST = String.raw`${ORDINARY}(?:(?:\t|#(?!033)|\^(?!\[)|\\(?!x1b|033))${ORDINARY})*\r?\n`;
+const BREAKING = ["\r", "\0", "\b", "\x1b", "^[", "#033", "\\x1b", "\\033"];
+const HARMLESS = /\r\n|(?:\x1b|\^\[|#033|\\x1b|\\033)\[[\d;]{0,24}m/y;
+
+/** The places in many lines, in order, at which `cleanLine` may begin a new part or rub something out. */
+export function breaksIn(lines: string): number[] {
+  const places: number[] = [];
+  for (const sign of BREAKING) {
+    for (let at = lines.indexOf(sign); at >= 0; at = lines.indexOf(sign, at + 1)) {
+      HARMLESS.lastIndex = at;
+      if (!HARMLESS.test(lines)) places.push(at);
+    }
+  }
+  return places.sort((a, b) => a - b);
+}
 
 /** Whether `unquote` is all that each of many lines needs. Searching them at once is many times quicker. */
 export function isPlain(lines: string): boolean {

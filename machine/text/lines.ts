@@ -44,10 +44,11 @@ export async function* decodeText(
   bytes: AsyncIterable<Uint8Array>,
   start: Buffer,
   label: string,
+  firstLine: number,
 ): AsyncGenerator<TextBlock> {
   const wide = wideEncodingOf(start);
   const ending = start.includes(CR) && !start.includes(LF) ? CR : LF;
-  let number = 1;
+  let number = firstLine;
   const blockOf = (parts: Buffer[]): TextBlock => {
     const whole = joined(parts);
     const text = ending === LF ? whole.toString("latin1") : whole.toString("latin1").replaceAll("\r", "\n");

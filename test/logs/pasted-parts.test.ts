@@ -108,3 +108,9 @@ test.each([
   const [{ boot }] = await judgeLog(joined([said(1, 0, `Startup finished in ${times}`)]));
   expect(boot.timing).toMatchObject(timing);
 });
+
+test("timing names the slow units of a log that has only the time of day", () => {
+  expect(bootwise(["timing", saved(joined(SECOND))]).stdout).toMatch(
+    /slowest to start: Disk Indexer\s\(about\s40s\)/,
+  );
+});

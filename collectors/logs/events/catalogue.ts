@@ -5,8 +5,6 @@ import type { BuiltIn, Signature } from "../../../model/signatures/signature.js"
 /** The kernel's own limit on a record. It also bounds the work that any pattern can do on a line. */
 const MATCHED_CHARACTERS = 1024;
 const GROUP_SIZE = 12;
-/** Compiling the groups pays only in a log with this many matching lines. */
-const GROUPS_AFTER_MATCHES = 200;
 
 export interface Match {
   signature: Signature;
@@ -53,7 +51,6 @@ function joinBuiltIns(writer: Writer): RegExp {
 /** The signatures that are looked for. */
 export class Catalogue {
   readonly digest: string;
-  private matched = 0;
 
   /** `definition` is the text that the user's signatures were made from. */
   constructor(
@@ -76,7 +73,7 @@ export class Catalogue {
     }
     if (!writers.some((writer) => (anyOf[writer] ??= joinBuiltIns(writer)).test(text))) return [];
     const matches: Match[] = [];
-    for (const signature of this.candidatesFor(text)) {
+    for (const signature of candidatesFor(text)) {
       if (!isFrom(signature, writers) || matches.some((match) => match.signature.class === signature.class))
         continue;
       const match = matchOne(signature, text);
@@ -85,14 +82,13 @@ export class Catalogue {
     }
     return matches;
   }
+}
 
-  private candidatesFor(text: string): Signature[] {
-    if (++this.matched < GROUPS_AFTER_MATCHES) return SIGNATURES;
-    const candidates: Signature[] = [];
-    for (const { any, signatures } of (groups ??= groupBuiltIns()))
-      if (any.test(text)) candidates.push(...signatures);
-    return candidates;
-  }
+function candidatesFor(text: string): Signature[] {
+  const candidates: Signature[] = [];
+  for (const { any, signatures } of (groups ??= groupBuiltIns()))
+    if (any.test(text)) candidates.push(...signatures);
+  return candidates;
 }
 
 export function matchOne(signature: Signature, text: string): Match | null {

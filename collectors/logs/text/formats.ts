@@ -1,5 +1,6 @@
 import type { LogFile } from "../../../machine/log-file.js";
 import type { TextLine } from "../../../machine/text/lines.js";
+import type { Place } from "../../../machine/text/tail.js";
 import { InputError } from "../../../model/errors.js";
 import { PRIORITY_NAMES } from "../../../model/text-lines.js";
 import { catalogue } from "../events/catalogue.js";
@@ -21,7 +22,11 @@ import { parseThinned } from "./thinning.js";
  * One reading of a whole log, from its start. While `inRoutine` says so of the entries that it has given, it may
  * leave out lines that would change no summary.
  */
-export type Reading = (inRoutine?: () => boolean) => AsyncIterable<BootPiece[]>;
+export interface Reading {
+  (inRoutine?: () => boolean): AsyncIterable<BootPiece[]>;
+  /** For the kinds of log that can be read from any line on. */
+  from?: (place: Place) => Reading;
+}
 
 const SAMPLE_LINES = 3000;
 const SAMPLE_CHARACTERS = 1024 * 1024;
@@ -47,22 +52,24 @@ export async function readingsOf(file: LogFile): Promise<[Reading, ...Reading[]]
   if (has(/^\s{0,8}\{? ?"dmesg" ?: ?\[/))
     return [() => readText(parse(dmesgJsonAsLines(file.lines())), new BootSplitter(file.label, "none"))];
 
-  const bare = bareLinesOf(sample, file.label);
+  const parsed = new LineParser().parseAll(sample);
+  const bare = bareLinesOf(sample, parsed, file.label);
   if (sample.some(({ text }) => PSTORE_HEADING.test(text.trim())))
     return [() => readText(parse(orderPstore(file.lines())), new BootSplitter(file.label, bare))];
-  if (linesRunBackwards(sample))
+  if (linesRunBackwards(parsed))
     return [
       () => readText(parse(reverseLines(file.lines(), file.label)), new BootSplitter(file.label, bare)),
     ];
-  return [
+  const from =
+    (place?: Place): Reading =>
     (inRoutine = () => false) => {
       const splitter = new BootSplitter(file.label, bare);
       return readText(
-        parseThinned(file.blocks(), () => splitter.underWay && inRoutine()),
+        parseThinned(file.blocks(place), () => splitter.underWay && inRoutine()),
         splitter,
       );
-    },
-  ];
+    };
+  return [Object.assign(from(), { from })];
 }
 
 async function sampleOf(file: LogFile): Promise<TextLine[]> {
@@ -81,8 +88,7 @@ async function sampleOf(file: LogFile): Promise<TextLine[]> {
 type Bare = ConstructorParameters<typeof BootSplitter>[1];
 
 /** Whose the lines without a prefix are. Throws if nothing in the sample is from a log. */
-function bareLinesOf(sample: TextLine[], label: string): Bare {
-  const lines = new LineParser().parseAll(sample);
+function bareLinesOf(sample: TextLine[], lines: ParsedLine[], label: string): Bare {
   if (lines.some(({ channel, identifier }) => channel === "kernel" || identifier !== null)) {
     const saved = lines.some(({ channel }) => channel === "kernel") ? null : describeStatusOutput(sample);
     if (saved) throw new InputError(`${label}: ${saved}`);

@@ -1,7 +1,7 @@
 // `journalctl -r` prints a log from its end. Read as it stands, every boot in it would seem to start over and over.
 import type { TextLine } from "../../../machine/text/lines.js";
 import { InputError } from "../../../model/errors.js";
-import { LineParser } from "./line-parser.js";
+import type { ParsedLine } from "./parsed-line.js";
 
 const MOST_HELD = 500_000;
 const LEAST_STEPS_BACK = 2;
@@ -21,8 +21,7 @@ function runsBackwards(times: (number | null)[]): boolean {
   return back >= LEAST_STEPS_BACK && back > BACK_FOR_EACH_FORWARD * forward;
 }
 
-export function linesRunBackwards(sample: TextLine[]): boolean {
-  const lines = new LineParser().parseAll(sample);
+export function linesRunBackwards(lines: ParsedLine[]): boolean {
   const walls = lines.flatMap(({ wall }) => wall ?? []);
   if (walls.length === 0) return runsBackwards(lines.flatMap(({ time }) => time ?? []));
   return runsBackwards(

@@ -20,12 +20,16 @@ export const NOT_A_JOURNAL = notShown(
 const KEPT_SUMMARIES = 8;
 /** Enough to tell two boots of one machine apart, and few enough that a log which grew keeps its ids. */
 const LINES_IN_ID = 1000;
+/** Fewer lines than this are not worth passing over. */
+const LEAST_PASSED_OVER = 50_000;
+const BANNER = "Linux version ";
 
 interface IndexedBoot {
   stamp: BootStamp;
   /** The number, among all the log's pieces, of this boot's first and last. */
   first: number;
   last: number;
+  line: number;
 }
 
 /** Makes an id from what the kernel and programs said, so that it is the same however the log was saved. */
@@ -70,10 +74,17 @@ export class SavedLog {
   /** False for the lines of some units or priorities only, in which no boot would show its shutdown. */
   private showsStartups = false;
 
-  private constructor(private readonly reading: Reading) {}
+  /** `partial` is true for a reading of the last boots only. */
+  private constructor(
+    private readonly reading: Reading,
+    readonly partial = false,
+  ) {}
 
-  static async open(file: LogFile): Promise<SavedLog> {
+  /** With `recent`, the boots before that many may be left out. */
+  static async open(file: LogFile, recent?: number): Promise<SavedLog> {
     const readings = await readingsOf(file);
+    const tail = recent === undefined ? null : await SavedLog.openTail(file, readings[0], recent);
+    if (tail) return tail;
     for (const reading of readings) {
       const log = new SavedLog(reading);
       try {
@@ -85,6 +96,21 @@ export class SavedLog {
       if (log.index.size > 0) return log;
     }
     throw new InputError(`${file.label}: it holds no log entry`);
+  }
+
+  private static async openTail(file: LogFile, { from }: Reading, recent: number): Promise<SavedLog | null> {
+    // A syslog that is both sent the kernel's lines and reads them has each banner twice.
+    for (const banners of [recent + 1, 2 * (recent + 1)]) {
+      const place = from && file.tail(BANNER, banners);
+      if (!place || place.line < LEAST_PASSED_OVER) return null;
+      const log = new SavedLog(from(place), true);
+      await log.scan();
+      // The first boot lacks what came before its banner.
+      const [first = ""] = log.index.keys();
+      log.index.delete(first);
+      if (log.index.size >= recent) return log;
+    }
+    return null;
   }
 
   boots(): BootStamp[] {
@@ -153,7 +179,12 @@ export class SavedLog {
       if (known) known.last = count;
       else {
         close();
-        found.push({ stamp: { id: "", machine: null, startedAt: null }, first: count, last: count });
+        found.push({
+          stamp: { id: "", machine: null, startedAt: null },
+          first: count,
+          last: count,
+          line: piece.entries[0]?.line ?? 0,
+        });
         open = { piece: { ...piece, entries: [] }, id: new StandInId(), summarizer: new LogSummarizer() };
       }
       count++;
@@ -172,11 +203,19 @@ export class SavedLog {
 
   private name(found: IndexedBoot[]): void {
     const machine = UNNAMED_MACHINE + (found[0]?.stamp.id ?? "");
-    for (const [boot, { stamp, first, last }] of found.entries()) {
+    for (const [boot, { stamp, first, last, line }] of found.entries()) {
+      // Far into a log, a reading may not know how many boots came before.
+      const place = line < LEAST_PASSED_OVER ? boot : `line ${line}`;
       const id = this.index.has(stamp.id)
-        ? createHash("sha256").update(`${stamp.id} ${boot}`).digest("hex").slice(0, 32)
+        ? createHash("sha256").update(`${stamp.id} ${place}`).digest("hex").slice(0, 32)
         : stamp.id;
-      this.index.set(id, { stamp: { ...stamp, id, machine: stamp.machine ?? machine }, first, last, boot });
+      this.index.set(id, {
+        stamp: { ...stamp, id, machine: stamp.machine ?? machine },
+        first,
+        last,
+        line,
+        boot,
+      });
     }
   }
 }

@@ -1,6 +1,6 @@
 // Most of a long syslog is programs' lines and a firewall's from after start-up, of which a summary needs only the
 // time that they took. Here those are counted and not parsed. The summary comes out the same.
-import { cleanLine, UNBROKEN_REST } from "../../../machine/text/clean.js";
+import { breaksIn, cleanLine } from "../../../machine/text/clean.js";
 import { decodeLine } from "../../../machine/text/encoding.js";
 import { linesOf, type TextBlock } from "../../../machine/text/lines.js";
 import { SHUTDOWN_BEGINS, TURNING_POINTS } from "../course/end-reader.js";
@@ -20,16 +20,26 @@ const IN_NAME = String.raw`[!-9;-Z\\-xz-~]`;
 const PROGRAMS = String.raw`(?!kernel|vmunix|systemd:)${IN_NAME}+(?:y(?!slog)${IN_NAME}*)*(?:\[(?:[1-9]\d+|[2-9])\])?: `;
 /** PID 1's words matter, so they must have nothing that the cleaner would take out, such as a colour. */
 const MANAGERS = String.raw`systemd\[1\]: (?=[ -Z\\-~]*\r?\n)(?!message repeated|${TURNING_POINTS.map(({ source }) => source.slice(1)).join("|")})`;
-const ROUTINE = new RegExp(`${USUAL_PREFIX}${PROGRAMS}${UNBROKEN_REST}`, "y");
+const ROUTINE = new RegExp(`${USUAL_PREFIX}${PROGRAMS}`, "y");
 /** That PID 1 writes at all is news, so one of its lines is kept before any is left out. */
-const ROUTINE_WITH_MANAGER = new RegExp(`${USUAL_PREFIX}(?:${PROGRAMS}|${MANAGERS})${UNBROKEN_REST}`, "y");
+const ROUTINE_WITH_MANAGER = new RegExp(`${USUAL_PREFIX}(?:${PROGRAMS}|${MANAGERS})`, "y");
 /** Too late to be a boot's first line, and with no other line glued onto it. Its group is the kernel's time. */
 const LATE_PACKET = new RegExp(
-  String.raw`${USUAL_PREFIX}kernel: (?=${UNBROKEN_REST})(?:\[ ?(\d{4,9}\.\d{6})\] )?${PACKET}[^\n[]*\n`,
+  String.raw`${USUAL_PREFIX}kernel: (?:\[ ?(\d{4,9}\.\d{6})\] )?${PACKET}[^\n[]*\n`,
   "y",
 );
 /** More than any reader looks back from a boot's end, or on from the syslog daemon's. */
 const LEAST_LINES = 40;
+
+/** How far a block has been read, and what the lines left out since the last kept one add up to. */
+interface Run {
+  at: number;
+  count: number;
+  second: number;
+  usec: number;
+  reached: number;
+  afterPacket: boolean;
+}
 
 /**
  * Parses a log block by block. Lines are left out only of a calm block between two others, and only while
@@ -58,39 +68,61 @@ function thin({ text, number, count }: TextBlock, parser: LineParser): ParsedLin
   if (count < LEAST_LINES) return null;
   const lines: ParsedLine[] = [];
   const packetsMatter = catalogue().own.length > 0;
-  let [date, second, usec, reached, at] = ["", 0, 0, -Infinity, 0];
+  // The last line is always kept.
+  const breaks = [...breaksIn(text), text.length].reverse();
+  const run: Run = { at: 0, count: 0, second: 0, usec: 0, reached: -Infinity, afterPacket: false };
   let routine = ROUTINE;
-  // The first packet of a run is kept, so that it is known that the kernel runs, and about how long.
-  let afterPacket = false;
-  for (let index = 0; index < count; index++) {
-    // The last line has no end, so neither pattern takes it.
-    const routineEnd = matchEnd(routine, text, at);
-    const packet = routineEnd > 0 || packetsMatter ? null : packetAt(text, at);
-    const following = routineEnd || (index < count - 1 ? text.indexOf("\n", at) : text.length) + 1;
-    const mayGo = routineEnd > 0 || (packet !== null && afterPacket);
-    if (mayGo && index > 0 && text.slice(at, at + date.length) === date) {
-      const next = usualSecond(text, at);
-      if (packet?.[1] === undefined) {
-        const step = stepAfter(next - second);
-        usec += step;
-        reached += step;
-      } else reached = Math.max(reached, Math.round(Number(packet[1]) * 1e6));
-      second = next;
-    } else {
-      const parts = cleanLine(decodeLine(text.slice(at, following - 1)));
-      const line = parts.length === 1 ? parser.parseUsual(parts[0] ?? "", number + index) : null;
-      if (!line?.wall || isEventful(line)) return null;
-      lines.push(line);
-      if (isFromManager(line) && line.channel === "journal") routine = ROUTINE_WITH_MANAGER;
-      if (line.channel === "kernel") afterPacket = packet !== null;
-      if (usec > 0 || reached > 0) line.skipped = { usec, reached, wall: { date, second } };
-      ({ date, second } = line.wall);
-      usec = 0;
-      reached = -Infinity;
-    }
-    at = following;
+  while (run.count < count) {
+    const end = run.count < count - 1 ? text.indexOf("\n", run.at) : text.length;
+    const parts = cleanLine(decodeLine(text.slice(run.at, end)));
+    const line = parts.length === 1 ? parser.parseUsual(parts[0] ?? "", number + run.count) : null;
+    if (!line?.wall || isEventful(line)) return null;
+    const { usec, reached, second } = run;
+    if (usec > 0 || reached > 0)
+      line.skipped = { usec, reached, wall: { date: lines.at(-1)?.wall?.date ?? "", second } };
+    lines.push(line);
+    if (isFromManager(line) && line.channel === "journal") routine = ROUTINE_WITH_MANAGER;
+    // The first packet of a row is kept, so that it is known that the kernel runs, and about how long.
+    if (line.channel === "kernel") run.afterPacket = !packetsMatter && packetAt(text, run.at) !== null;
+
+    run.at = end + 1;
+    run.count++;
+    run.second = line.wall.second;
+    run.usec = 0;
+    run.reached = -Infinity;
+    while ((breaks.at(-1) ?? Infinity) < run.at) breaks.pop();
+    passOver(run, text, breaks.at(-1) ?? 0, routine, line.wall.date);
   }
   return releasesEarlier(lines) ? lines : null;
+}
+
+/** Moves on past the lines of this date that end before `limit` and do not matter. It runs for nearly every line. */
+function passOver(run: Run, text: string, limit: number, routine: RegExp, date: string): void {
+  let { at, count, second, usec, reached } = run;
+  for (let end; (end = text.indexOf("\n", at)) >= 0 && end < limit && hasAt(text, at, date); at = end + 1) {
+    const packet = matchEnd(routine, text, at) > 0 ? undefined : run.afterPacket ? packetAt(text, at) : null;
+    if (packet === null) break;
+    const next = usualSecond(text, at);
+    if (packet?.[1] === undefined) {
+      const step = stepAfter(next - second);
+      usec += step;
+      reached += step;
+    } else reached = Math.max(reached, Math.round(Number(packet[1]) * 1e6));
+    second = next;
+    count++;
+  }
+  run.at = at;
+  run.count = count;
+  run.second = second;
+  run.usec = usec;
+  run.reached = reached;
+}
+
+/** `startsWith` takes several times as long. */
+function hasAt(text: string, at: number, part: string): boolean {
+  for (let index = 0; index < part.length; index++)
+    if (text.charCodeAt(at + index) !== part.charCodeAt(index)) return false;
+  return true;
 }
 
 function packetAt(text: string, at: number): RegExpExecArray | null {
