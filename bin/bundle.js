@@ -18,11 +18,18 @@ function compile(name, cachedData) {
   return new Script(code, { filename, cachedData });
 }
 
+function readCache(name) {
+  try {
+    return fs.readFileSync(cacheOf(name));
+  } catch {
+    return undefined;
+  }
+}
+
 function load(name) {
   if (!loaded.has(name)) {
     const file = { exports: {} };
-    const cache = cacheOf(name);
-    const run = compile(name, fs.existsSync(cache) ? fs.readFileSync(cache) : undefined).runInThisContext();
+    const run = compile(name, readCache(name)).runInThisContext();
     run(file, (wanted) => (wanted.startsWith("./") ? load(wanted.slice(2)) : require(wanted)), FOLDER);
     loaded.set(name, file.exports);
   }

@@ -1,5 +1,4 @@
 import fs from "node:fs";
-import { setFlagsFromString } from "node:v8";
 import { loadSettings } from "../daemon/configuration/load.js";
 import { databasePlaces, type Settings } from "../daemon/configuration/settings.js";
 import { InputError } from "../model/errors.js";
@@ -7,9 +6,8 @@ import type { History } from "../pipeline/history.js";
 import { withHistory } from "../pipeline/open-history.js";
 import { loadSignatures } from "../pipeline/own-signatures.js";
 import type { ReadingOptions } from "./options.js";
+import { expectShortRun } from "./short-run.js";
 import { printable } from "./text/printable.js";
-
-const INLINE_AFTER_MS = 500;
 
 /** What every reading command does first: reads the settings, and opens the source or this machine with its history. */
 export async function withConfiguredHistory<T>(
@@ -23,7 +21,7 @@ export async function withConfiguredHistory<T>(
   const use = async (history: History): Promise<T> => {
     if (options.db !== undefined) history.origin = ["--db", options.db];
     if (source === undefined || fs.statSync(source, { throwIfNoEntry: false })?.isDirectory())
-      delayInlining();
+      expectShortRun();
     const [result, damage = []] = await Promise.all([
       work(history, settings),
       history.damage?.(options.thorough ?? false),
@@ -32,12 +30,6 @@ export async function withConfiguredHistory<T>(
     return result;
   };
   return withHistory(source, database, use, options.recent);
-}
-
-/** Most readings are over before V8's costliest optimizing pays, and it would take a core from journalctl meanwhile. */
-function delayInlining(): void {
-  setFlagsFromString("--no-turbo-inlining");
-  setTimeout(setFlagsFromString, INLINE_AFTER_MS, "--turbo-inlining").unref();
 }
 
 /** Nobody asked for this database, so trouble with it must not keep the machine from being checked. */

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 
+const STREAMED_BYTES = 96 * 1024;
 const CHUNK_BYTES = 1024 * 1024;
 /** TypeScript has this only among the types of a browser. */
 declare const WebAssembly: {
@@ -58,6 +59,15 @@ export function readRange(file: string, at: number, count: number): Buffer {
     return buffer.subarray(0, filled);
   } finally {
     fs.closeSync(descriptor);
+  }
+}
+
+/** Reads on this thread, since Node's pool would have to share a core with V8's compiler. */
+export async function* streamFile(file: string, start = 0): AsyncGenerator<Buffer> {
+  for (let at = start, chunk; (chunk = readRange(file, at, STREAMED_BYTES)).length > 0; at += chunk.length) {
+    yield chunk;
+    // Signals and keys get their turn.
+    await new Promise(setImmediate);
   }
 }
 

@@ -1,11 +1,14 @@
 import { spawn, spawnSync } from "node:child_process";
+import fs from "node:fs";
 import { Readable } from "node:stream";
 import { causeOf, codeOf } from "../model/errors.js";
 import { GapError } from "../model/fact.js";
 import { damaged } from "../model/gaps.js";
+import { streamFile } from "./bytes.js";
 
 /** A limit on silence rather than on the whole run, since a large journal takes minutes to print. */
 const SILENCE_LIMIT_SECONDS = 30;
+const POLL_MS = 1;
 const MAX_ERROR_CHARACTERS = 8192;
 
 /** The only outside programs that bootwise runs. */
@@ -34,7 +37,7 @@ export async function* runCommand(
 ): AsyncGenerator<Buffer> {
   const child = spawn(program, args, {
     signal: until,
-    env: { ...process.env, LC_ALL: "C", TZ: "UTC", SYSTEMD_COLORS: "0", SYSTEMD_LOG_LEVEL: "info" },
+    env: environment(),
   });
   const feed = Readable.from(input, { objectMode: false });
   // A program that stops reading says why by its exit status.
@@ -79,6 +82,37 @@ export async function commandOutput(program: Program, args: string[]): Promise<s
   return Buffer.concat(chunks).toString();
 }
 
+/** As `runCommand`, through a file: the program runs on while this process is busy, where a pipe would stop it. */
+export async function* runThroughFile(
+  program: Program,
+  args: string[],
+  file: string,
+): AsyncGenerator<Buffer> {
+  const output = fs.openSync(file, "w", 0o600);
+  const child = spawn(program, args, { stdio: ["ignore", output, "ignore"], env: environment() });
+  fs.closeSync(output);
+  const kill = (): void => void child.kill("SIGKILL");
+  const watchdog = setTimeout(kill, SILENCE_LIMIT_SECONDS * 1000);
+  process.once("exit", kill);
+  const results: unknown[] = [];
+  child.on("error", (error) => results.push(error)).once("exit", (status) => results.push(status));
+  try {
+    for (let at = 0, ended = false; !ended;) {
+      if (results.length === 0) await new Promise((wake) => setTimeout(wake, POLL_MS));
+      ended = results.length > 0;
+      for await (const chunk of streamFile(file, at)) {
+        at += chunk.length;
+        yield chunk;
+      }
+    }
+    if (results[0] !== 0) throw new CommandError(program, "");
+  } finally {
+    clearTimeout(watchdog);
+    process.off("exit", kill);
+    kill();
+  }
+}
+
 /** Passes bytes through a program at once. Null if it cannot start, or does not end by itself. */
 export function filterThrough(
   program: Decompressor,
@@ -100,6 +134,10 @@ export function flushFilesystem(point: string): void {
   const { status, error } = spawnSync("sync", ["-f", point], { timeout: SILENCE_LIMIT_SECONDS * 1000 });
   if (error) throw startFailure("sync", error);
   if (status !== 0) throw new CommandError("sync", "");
+}
+
+function environment(): NodeJS.ProcessEnv {
+  return { ...process.env, LC_ALL: "C", TZ: "UTC", SYSTEMD_COLORS: "0", SYSTEMD_LOG_LEVEL: "info" };
 }
 
 function startFailure(program: Program, error: Error): GapError {

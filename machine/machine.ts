@@ -4,7 +4,7 @@ import { causeOf, codeOf } from "../model/errors.js";
 import { attempt, GapError, valueOf } from "../model/fact.js";
 import { damaged, denied, deniedToRoot, notCaptured } from "../model/gaps.js";
 import type { Space } from "../model/storage.js";
-import { Bytes, readRange, readUncached } from "./bytes.js";
+import { Bytes, readRange, readUncached, streamFile } from "./bytes.js";
 import { NOTES_PATH, noReadings, parseNotes, type CaptureNotes } from "./capture/notes.js";
 import { absenceIsReal, detectCoverage, type Coverage } from "./coverage.js";
 import { resolve, type Resolved } from "./resolve.js";
@@ -12,7 +12,6 @@ import type { Scratch } from "./scratch.js";
 import type { Tree, TreeEntry, TreeNode } from "./tree.js";
 
 const MAX_FILE_BYTES = 128 * 1024 * 1024;
-const STREAMED_BYTES = 64 * 1024;
 /** The kernel's own limit. */
 const LONGEST_PATH = 4096;
 const OMITTED_PATH = "/capture/omitted.tsv";
@@ -155,18 +154,8 @@ export class Machine {
     return this.tree.hostPath(this.resolve(path).path);
   }
 
-  /** Read on this thread, since Node's pool would have to share a core with V8's compiler. */
   async *stream(path: string, start = 0): AsyncGenerator<Buffer> {
-    const file = this.hostPath(path);
-    for (
-      let at = start, chunk;
-      (chunk = readRange(file, at, STREAMED_BYTES)).length > 0;
-      at += chunk.length
-    ) {
-      yield chunk;
-      // Signals and keys get their turn.
-      await new Promise(setImmediate);
-    }
+    yield* streamFile(this.hostPath(path), start);
   }
 
   /** Many files share a folder, whose links need following only once. */

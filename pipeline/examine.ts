@@ -49,7 +49,10 @@ export async function judgeBoots(
   const timeline = new Timeline(history);
   const { origin } = history;
   const judged: JudgedBoot[] = [];
-  for (const selected of await selectBoots(history, selector)) {
+  const selecting = selectBoots(history, selector);
+  // While journalctl finds the boots.
+  if (selector === "0") history.prepare?.();
+  for (const selected of await selecting) {
     const [examined, near] = await Promise.all([
       timeline.examine(selected),
       timeline.before(selected, NEAR_BOOTS),

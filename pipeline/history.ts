@@ -23,6 +23,8 @@ export interface History {
   facts(bootId: string, names?: FactName[], brief?: boolean): Promise<Facts>;
   /** With `search`, lines that do not match it may be left out. */
   fullLog(bootId: string, search?: MessageSearch): Promise<FullLog | null>;
+  /** Begins to collect what the latest boot's facts will need. */
+  prepare?(): void;
   /** Boots that are over, where they can be had without their facts. */
   outlines?(): Map<string, Boot>;
   /** A sentence for each file of the source that is damaged. */

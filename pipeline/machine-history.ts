@@ -48,6 +48,10 @@ class MachineHistory implements History {
     return this.listed.boots;
   }
 
+  prepare(): void {
+    for (const name of STATE_FACTS) void this.lookUp(name);
+  }
+
   async damage(thorough: boolean): Promise<string[]> {
     const files = valueOf(await tolerate(() => journalFilesOf(this.machine, this.current.machine))) ?? [];
     return damagedJournalFiles(this.machine, files, thorough);

@@ -124,7 +124,10 @@ function blameUnit(examined: ExaminedBoot, good: ExaminedBoot[], excess: number)
   const ready = seconds(usableAt(facts) ?? Infinity);
   const endOf = ({ start, duration }: UnitRow): number => (start ?? 0) + duration;
   const grown = [...(unitRows(facts)?.rows ?? []), ...awaitedDevices(examined)]
-    .filter((row) => endOf(row) <= ready && !row.name.startsWith("systemd-cryptsetup@"))
+    .filter(
+      (row) =>
+        row.duration >= excess / 3 && endOf(row) <= ready && !row.name.startsWith("systemd-cryptsetup@"),
+    )
     .map((row) => {
       const earlier = before.flatMap((rows) => rows.find(({ name }) => name === row.name)?.duration ?? []);
       // A quick unit logs no beginning, so it can be old and still have no time.

@@ -104,7 +104,8 @@ export class ExportParser {
   /** A journal has millions of lines and most are not wanted, so this does the least that it can for each. */
   private readPlainFields(record: ExportRecord, data: Buffer, text: string, from: number): number {
     const { byHash } = this;
-    let [at, line] = [from, this.line];
+    let at = from;
+    let { line } = this;
     for (let end; (end = text.indexOf("\n", at)) > at; at = end + 1, line++) {
       const equals = text.indexOf("=", at);
       if (equals < 0 || equals > end) break;

@@ -15,7 +15,8 @@ interface Span {
 /** A journal saved in export format. One pass notes where each boot lies, so that a long one need not be held. */
 export class ExportedJournal implements Journal {
   private spans: Promise<Map<string, Span>> | null = null;
-  private held: ExportRecord[] | null = [];
+  /** Each boot's entries, while they are few. */
+  private held: Map<string, LogEntry[]> | null = new Map();
 
   constructor(
     private readonly machine: Machine,
@@ -30,9 +31,11 @@ export class ExportedJournal implements Journal {
     const span = (await this.index()).get(bootId);
     if (!span) return;
     const id = span.first.fields._BOOT_ID;
-    for await (const records of this.held
-      ? [this.held]
-      : this.records(span.first.offset, span.first.firstLine)) {
+    if (this.held) {
+      yield this.held.get(id ?? "") ?? [];
+      return;
+    }
+    for await (const records of this.records(span.first.offset, span.first.firstLine)) {
       const entries: LogEntry[] = [];
       for (const record of records) {
         const entry = record.fields._BOOT_ID === id && toLogEntry(record, this.path, record.messageLine);
@@ -59,9 +62,11 @@ export class ExportedJournal implements Journal {
 
   private async findSpans(): Promise<Map<string, Span>> {
     const spans = new Map<string, Span>();
+    let count = 0;
     for await (const records of this.records(0, 1)) {
+      if ((count += records.length) > HELD_ENTRIES) this.held = null;
       for (const record of records) {
-        if (this.held && this.held.push(record) > HELD_ENTRIES) this.held = null;
+        this.hold(record);
         const known = spans.get(record.fields._BOOT_ID ?? "");
         const stamp = known ? null : stampOf(record);
         if (known) known.lastOffset = record.offset;
@@ -70,6 +75,15 @@ export class ExportedJournal implements Journal {
     }
     if (spans.size === 0) throw new GapError(damaged(`${this.path} holds no journal entry`));
     return spans;
+  }
+
+  private hold(record: ExportRecord): void {
+    const entry = this.held && toLogEntry(record, this.path, record.messageLine);
+    if (!entry) return;
+    const id = record.fields._BOOT_ID ?? "";
+    const earlier = this.held?.get(id);
+    if (earlier) earlier.push(entry);
+    else this.held?.set(id, [entry]);
   }
 
   private records(offset: number, line: number): AsyncGenerator<ExportRecord[]> {

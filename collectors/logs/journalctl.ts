@@ -1,4 +1,4 @@
-import { CommandError, commandOutput, runCommand } from "../../machine/command.js";
+import { CommandError, commandOutput, runCommand, runThroughFile } from "../../machine/command.js";
 import type { BootStamp } from "../../model/boot.js";
 import { GapError } from "../../model/fact.js";
 import { damaged, notShown } from "../../model/gaps.js";
@@ -23,8 +23,8 @@ export class Journalctl implements Journal {
   constructor(
     private readonly folder: string | null,
     private readonly machineId: string | null,
-    /** How many entries the files claim to have, if they are few enough to hold. */
-    private readonly fewEntries: number | null = null,
+    /** If they are few enough to hold: how many entries the files claim to have, and a file to put them in. */
+    private readonly few: { entries: number; file: string } | null = null,
   ) {
     this.scope = ["--no-pager", folder === null ? "--system" : `--directory=${folder}`];
   }
@@ -87,12 +87,14 @@ export class Journalctl implements Journal {
    * out or mixes the boots. Then this is null, and each boot is asked for by its id.
    */
   private async readWhole(): Promise<HeldBoots | null> {
-    if (!this.fewEntries) return null;
+    const { few } = this;
+    if (!few) return null;
+    const output = runThroughFile("journalctl", [...this.scope, "--output=export"], few.file);
     const boots: HeldBoots = new Map();
     let [count, latest] = [0, ""];
     try {
-      for await (const records of this.records([])) {
-        if ((count += records.length) > this.fewEntries) return null;
+      for await (const records of parse(output)) {
+        if ((count += records.length) > few.entries) return null;
         for (const record of records) {
           const id = record.fields._BOOT_ID ?? "";
           const boot = boots.get(id) ?? { last: record, entries: [] };
@@ -107,7 +109,7 @@ export class Journalctl implements Journal {
       if (error instanceof CommandError) return null;
       throw error;
     }
-    return count === this.fewEntries ? boots : null;
+    return count === few.entries ? boots : null;
   }
 
   private async recentBoots(count: number): Promise<BootStamp[]> {
@@ -154,11 +156,15 @@ export class Journalctl implements Journal {
   private async *records(args: string[]): AsyncGenerator<ExportRecord[]> {
     const output = runCommand("journalctl", [...this.scope, "--output=export", ...args]);
     try {
-      yield* parseExport(output, new ExportParser("journalctl's output", WANTED_FIELDS));
+      yield* parse(output);
     } catch (error) {
       throw explain(error);
     }
   }
+}
+
+function parse(output: AsyncIterable<Buffer>): AsyncGenerator<ExportRecord[]> {
+  return parseExport(output, new ExportParser("journalctl's output", WANTED_FIELDS));
 }
 
 function explain(error: unknown): unknown {

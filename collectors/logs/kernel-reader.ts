@@ -13,6 +13,10 @@ const RELEASE =
 const DEVICE_TREE =
   /^(?:(?:OF: fdt: ?)?Machine model: |Machine: .*, model: |MIPS: machine is |dt-cpu-ftrs: setup|Using \w+ machine description|Hardware name: .*\((?:DT|(?:Flattened )?Device Tree(?: Support)?)\)$)/;
 
+/** But for the release, every line that tells anything here has one of these. One search spares the others ten. */
+const TELLING =
+  /EFI|Xen|[Mm]achine|dt-cpu|Hardware name|BIOS-provided|ommand line:|Secure [Bb]oot|^Run |^Freeing|applying quirks/;
+
 /** Notes what the kernel's own lines say of the platform. */
 export class KernelReader {
   readonly report: KernelReport = {
@@ -30,6 +34,7 @@ export class KernelReader {
   read(entry: LogEntry): void {
     const { report } = this;
     const { message } = entry;
+    if (report.release !== null && !TELLING.test(message)) return;
     report.release ??= RELEASE.exec(message)?.[1] ?? null;
     this.readFirmware(entry);
 

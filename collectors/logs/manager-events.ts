@@ -17,25 +17,45 @@ const WHOLE_UNIT = String.raw`(?!\S*(?:…|\.\.\.))${UNIT}(?: -|\.$)`;
 const FAILED_TO = "^Failed to (?:start|mount|activate swap|listen on|set up automount) ";
 const FAILED_DESCRIPTION = new RegExp(`${FAILED_TO}([^:]+?)\\.?$`);
 
-/** For lines without fields: PID 1 writes to the kernel's buffer until the journal runs. */
-const WORDINGS: [type: UnitEvent["type"], pattern: RegExp, result?: string][] = [
-  ["failed", new RegExp(`^${UNIT}: Failed with result '([\\w-]+)'`)],
-  ["failed", new RegExp(`^Unit ${UNIT} entered failed state`)],
-  ["failed", new RegExp(`^${UNIT}: Unit entered failed state`)],
-  ["failed", new RegExp(FAILED_TO + WHOLE_UNIT)],
-  // On a console, this follows the line that says FAILED.
-  ["failed", new RegExp(`^See ['"]systemctl status "?${UNIT}`)],
-  ["job-failed", new RegExp(`^(?:\\S+: )?Job ${UNIT}/start failed with result '([\\w-]+)'`)],
-  ["job-failed", new RegExp(`^Dependency failed for ${WHOLE_UNIT}`), "dependency"],
-  ["job-failed", new RegExp(`^Timed out waiting for device ${WHOLE_UNIT}`), "timeout"],
-  ["starting", new RegExp(`^(?:Starting|Mounting|Activating swap|Expecting device) ${UNIT}(?: -|\\.\\.\\.)`)],
-  [
-    "started",
-    new RegExp(`^(?:Started|Finished|Mounted|Activated swap|Found device|Reached target) ${UNIT}(?: -|\\.$)`),
-  ],
+interface Wording {
+  type: UnitEvent["type"];
+  pattern: RegExp;
+  result?: string;
+}
+
+// For lines without fields: PID 1 writes to the kernel's buffer until the journal runs.
+const STARTS: Wording[] = [
+  {
+    type: "starting",
+    pattern: new RegExp(`^(?:Starting|Mounting|Activating swap|Expecting device) ${UNIT}(?: -|\\.\\.\\.)`),
+  },
+  {
+    type: "started",
+    pattern: new RegExp(
+      `^(?:Started|Finished|Mounted|Activated swap|Found device|Reached target) ${UNIT}(?: -|\\.$)`,
+    ),
+  },
 ];
 
-const ANY_WORDING = new RegExp(WORDINGS.map(([, { source }]) => source).join("|"));
+const WORDINGS: Wording[] = [
+  { type: "failed", pattern: new RegExp(`^${UNIT}: Failed with result '([\\w-]+)'`) },
+  { type: "failed", pattern: new RegExp(`^Unit ${UNIT} entered failed state`) },
+  { type: "failed", pattern: new RegExp(`^${UNIT}: Unit entered failed state`) },
+  { type: "failed", pattern: new RegExp(FAILED_TO + WHOLE_UNIT) },
+  // On a console, this follows the line that says FAILED.
+  { type: "failed", pattern: new RegExp(`^See ['"]systemctl status "?${UNIT}`) },
+  { type: "job-failed", pattern: new RegExp(`^(?:\\S+: )?Job ${UNIT}/start failed with result '([\\w-]+)'`) },
+  { type: "job-failed", pattern: new RegExp(`^Dependency failed for ${WHOLE_UNIT}`), result: "dependency" },
+  {
+    type: "job-failed",
+    pattern: new RegExp(`^Timed out waiting for device ${WHOLE_UNIT}`),
+    result: "timeout",
+  },
+  ...STARTS,
+];
+
+/** Each wording of a failure has one of these. Few lines do, so those wordings are seldom compiled. */
+const TELLING = /[Ff]ailed|^See |^Timed out/;
 
 /** Before 251, systemd names a target by its description alone. */
 const TARGETS_BY_DESCRIPTION: Partial<Record<string, string>> = {
@@ -58,9 +78,9 @@ export function unitEventOf({ fields, unit, message }: LogEntry): UnitEvent | nu
     if (fields?.MESSAGE_ID === STARTED) return { type: "started", unit, result };
     if (fields?.MESSAGE_ID === JOB_FAILED) return { type: "job-failed", unit, result };
   }
-  for (const [type, pattern, usual] of ANY_WORDING.test(message) ? WORDINGS : []) {
-    const [, name, result] = pattern.exec(message) ?? [];
-    if (name !== undefined) return { type, unit: name, result: result ?? usual ?? null };
+  for (const { type, pattern, result } of TELLING.test(message) ? WORDINGS : STARTS) {
+    const match = pattern.exec(message);
+    if (match) return { type, unit: match[1] ?? "", result: match[2] ?? result ?? null };
   }
   const target = /^(?:Reached|Started)/.test(message) ? TARGETS_BY_DESCRIPTION[message] : undefined;
   return target === undefined ? null : { type: "started", unit: target, result: null };

@@ -9,6 +9,7 @@ const OPTIONS_WITH_VALUE = ["-o", "--offset", "-l", "--length", "-m", "--minimum
 
 /** What a shell or ExecStart line would trim; null if it trims nothing. */
 export function parseTrimCommand(text: string): TrimCommand | null {
+  if (!text.includes("trim")) return null;
   const line = text.split(/\s#/)[0] ?? "";
   if (ELSEWHERE.test(line)) return null;
   if (/zpool\s+trim\b|zfs-linux\/trim\b/.test(line)) return { covers: "zfs", paths: poolsIn(line) };
