@@ -7,7 +7,7 @@ import { withHistory } from "../pipeline/open-history.js";
 import { loadSignatures } from "../pipeline/own-signatures.js";
 import type { ReadingOptions } from "./options.js";
 import { expectShortRun } from "./short-run.js";
-import { printable } from "./text/printable.js";
+import { printable } from "../model/printable.js";
 
 /** What every reading command does first: reads the settings, and opens the source or this machine with its history. */
 export async function withConfiguredHistory<T>(

@@ -4,7 +4,7 @@ import { codeOf, InputError, messageOf } from "../model/errors.js";
 import { EXIT } from "./exit-status.js";
 import { defineProgram } from "./program.js";
 import { hideProgress, showProgress } from "./progress.js";
-import { printable } from "./text/printable.js";
+import { printable } from "../model/printable.js";
 
 export async function main(args: string[]): Promise<void> {
   handleClosedOutput();

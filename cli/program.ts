@@ -2,14 +2,11 @@ import fs from "node:fs";
 import { Command, Option } from "commander";
 import { FIRMWARE_MODES } from "../model/boot.js";
 import { InputError } from "../model/errors.js";
-
-import { defineAgentCommands } from "./agent-commands.js";
-import { defineDashboardCommands } from "./dashboard-commands.js";
-import { lazily } from "./lazily.js";
-import { defineMonitoringCommands } from "./monitoring-commands.js";
+import { defineAgentCommands } from "./definitions/agent.js";
+import { lazily } from "./definitions/lazily.js";
+import { defineDashboard, defineMetrics, defineReport } from "./definitions/outputs.js";
 import { collectList, CONFIG_FLAG, parseCount, parsePriority, parseSeconds } from "./options.js";
-import { readingCommand, SOURCE } from "./reading-command.js";
-import { defineReportCommand } from "./report-command.js";
+import { readingCommand, SOURCE } from "./definitions/reading.js";
 
 const EXAMPLES = `
 Examples:
@@ -117,9 +114,9 @@ export function defineProgram(args: string[]): Command {
     .option("--json", "print JSON")
     .action(lazily(() => import("./commands/import.js")));
 
-  defineDashboardCommands(program);
-  defineReportCommand(program);
-  defineMonitoringCommands(program);
+  defineDashboard(program);
+  defineReport(program);
+  defineMetrics(program);
   defineAgentCommands(program);
   const [first, topic] = args;
   if (first === "help" && topic !== undefined) refuseUnknownCommand(topic, program);

@@ -5,6 +5,7 @@ import { causeOf, codeOf } from "../model/errors.js";
 import { GapError } from "../model/fact.js";
 import { damaged } from "../model/gaps.js";
 import { streamFile } from "./bytes.js";
+import { Scratch } from "./scratch.js";
 
 /** A limit on silence rather than on the whole run, since a large journal takes minutes to print. */
 const SILENCE_LIMIT_SECONDS = 30;
@@ -83,11 +84,9 @@ export async function commandOutput(program: Program, args: string[]): Promise<s
 }
 
 /** As `runCommand`, through a file: the program runs on while this process is busy, where a pipe would stop it. */
-export async function* runThroughFile(
-  program: Program,
-  args: string[],
-  file: string,
-): AsyncGenerator<Buffer> {
+export async function* runThroughFile(program: Program, args: string[]): AsyncGenerator<Buffer> {
+  const scratch = new Scratch();
+  const file = scratch.newPath();
   const output = fs.openSync(file, "w", 0o600);
   const child = spawn(program, args, { stdio: ["ignore", output, "ignore"], env: environment() });
   fs.closeSync(output);
@@ -110,6 +109,7 @@ export async function* runThroughFile(
     clearTimeout(watchdog);
     process.off("exit", kill);
     kill();
+    scratch.remove();
   }
 }
 

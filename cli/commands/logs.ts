@@ -10,7 +10,7 @@ import type { ReadingOptions } from "../options.js";
 import { toJson } from "../output.js";
 import { hideProgress } from "../progress.js";
 import { renderBootHeading, renderEntry } from "../text/logs.js";
-import { printable } from "../text/printable.js";
+import { printable } from "../../model/printable.js";
 import { terminalStyle } from "../text/style.js";
 import { requiredTexts } from "../../model/required-text.js";
 

@@ -2,7 +2,7 @@ import type { LogEntry } from "../../model/log.js";
 import { statedTime } from "../../model/text-lines.js";
 import { seconds } from "../../model/units-of-measure.js";
 import type { Selected } from "../../pipeline/select-boots.js";
-import { printable } from "./printable.js";
+import { printable } from "../../model/printable.js";
 import type { Style } from "./style.js";
 
 const TIME_WIDTH = 12;

@@ -5,7 +5,7 @@ import type { Boot } from "../../model/boot.js";
 import { valueOf } from "../../model/fact.js";
 import type { JudgedBoot } from "../../pipeline/examine.js";
 import { wrap } from "./layout.js";
-import { printable } from "./printable.js";
+import { printable } from "../../model/printable.js";
 import type { Style } from "./style.js";
 
 /** The commands that answer what a check of one boot leaves open. */

@@ -23,8 +23,8 @@ export class Journalctl implements Journal {
   constructor(
     private readonly folder: string | null,
     private readonly machineId: string | null,
-    /** If they are few enough to hold: how many entries the files claim to have, and a file to put them in. */
-    private readonly few: { entries: number; file: string } | null = null,
+    /** How many entries the files claim to have, if they are few enough to hold. */
+    private readonly fewEntries: number | null = null,
   ) {
     this.scope = ["--no-pager", folder === null ? "--system" : `--directory=${folder}`];
   }
@@ -87,14 +87,13 @@ export class Journalctl implements Journal {
    * out or mixes the boots. Then this is null, and each boot is asked for by its id.
    */
   private async readWhole(): Promise<HeldBoots | null> {
-    const { few } = this;
-    if (!few) return null;
-    const output = runThroughFile("journalctl", [...this.scope, "--output=export"], few.file);
+    if (!this.fewEntries) return null;
+    const output = runThroughFile("journalctl", [...this.scope, "--output=export"]);
     const boots: HeldBoots = new Map();
     let [count, latest] = [0, ""];
     try {
       for await (const records of parse(output)) {
-        if ((count += records.length) > few.entries) return null;
+        if ((count += records.length) > this.fewEntries) return null;
         for (const record of records) {
           const id = record.fields._BOOT_ID ?? "";
           const boot = boots.get(id) ?? { last: record, entries: [] };
@@ -109,7 +108,7 @@ export class Journalctl implements Journal {
       if (error instanceof CommandError) return null;
       throw error;
     }
-    return count === few.entries ? boots : null;
+    return count === this.fewEntries ? boots : null;
   }
 
   private async recentBoots(count: number): Promise<BootStamp[]> {

@@ -24,8 +24,7 @@ export function openJournal(machine: Machine, system: System): Journal {
     (sum, path) => sum + (statedEntries(machine, path) ?? Infinity),
     0,
   );
-  const few = entries > 0 && entries <= HELD_ENTRIES ? { entries, file: machine.scratch.newPath() } : null;
-  return new Journalctl(folder, system.machineId, few);
+  return new Journalctl(folder, system.machineId, entries <= HELD_ENTRIES ? entries : null);
 }
 
 function isExport(machine: Machine, path: string): boolean {

@@ -190,11 +190,7 @@ describe("journal files, through journalctl", () => {
       return entries;
     };
     const read = async (stated) => {
-      const journal = new Journalctl(
-        folder,
-        MACHINE_ID,
-        stated && { entries: stated, file: join(temporaryFolder(), "export") },
-      );
+      const journal = new Journalctl(folder, MACHINE_ID, stated);
       const id = bootId("a");
       return {
         ids: (await journal.boots()).map((boot) => boot.id),

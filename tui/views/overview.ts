@@ -4,9 +4,9 @@ import { bold } from "../draw/line.js";
 import { ListPane, type Content } from "../list-pane.js";
 import type { Placement } from "../pane.js";
 import type { Host, View } from "../view.js";
-import { SECTIONS, type Section } from "./overview-sections.js";
-
-const { health, changes, nextBoot, time, slowest, trend, machine } = SECTIONS;
+import { changes, health, nextBoot } from "./overview/answers.js";
+import type { Section } from "./overview/section.js";
+import { machine, slowest, time, trend } from "./overview/this-boot.js";
 
 export class OverviewView implements View {
   private columns: Section[][] = [];

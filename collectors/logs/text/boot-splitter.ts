@@ -5,7 +5,7 @@ import { readProgramsLine } from "./line-parser.js";
 import type { BootPiece, ParsedLine } from "./parsed-line.js";
 import { secondsBetween } from "./wall-clock.js";
 
-const SEPARATOR = /^-- (?:Reboot|Boot ([\da-f]{32})) --$/;
+export const SEPARATOR = /^-- (?:Reboot|Boot ([\da-f]{32})) --$/;
 /** journalctl's own headings, and the explanations that `-x` adds. */
 const NOT_AN_ENTRY = /^(?:--(?: |$)|░░)/;
 const LAST_REPEATED = /^(?:\S+ )?last message repeated (\d{1,9}) times?$/;

@@ -1,13 +1,13 @@
 // `journalctl -r` prints a log from its end. Read as it stands, every boot in it would seem to start over and over.
 import type { TextLine } from "../../../machine/text/lines.js";
 import { InputError } from "../../../model/errors.js";
+import { SEPARATOR } from "./boot-splitter.js";
 import type { ParsedLine } from "./parsed-line.js";
 
 const MOST_HELD = 500_000;
 const LEAST_STEPS_BACK = 2;
 /** A clock that is set back, or a new boot, is one step back among many forward. */
 const BACK_FOR_EACH_FORWARD = 4;
-const SEPARATOR = /^-- (?:Reboot|Boot [\da-f]{32}) --$/;
 
 /** Null stands between times that cannot be compared. */
 function runsBackwards(times: (number | null)[]): boolean {

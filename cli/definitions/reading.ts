@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { CONFIG_FLAG } from "./options.js";
+import { CONFIG_FLAG } from "../options.js";
 
 export const SOURCE =
   "a log, a capture, a sosreport, a folder laid out like /, or a database; - is standard input (default: this machine)";
