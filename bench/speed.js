@@ -12,8 +12,9 @@ import { makeJournalBinary, writeCapture } from "./capture.js";
 import { writeDmesg, writeSyslog } from "./syslog.js";
 import { bootwise, ENV, formatTime, race, runForMemory, runOnce } from "./timing.js";
 
-const RUNS = { commands: 15, logs: 5 };
+const RUNS = { commands: 31, logs: 5 };
 const LINES = 1e6;
+const MANY_BOOTS = 100;
 const IDLE_SECONDS = 30;
 
 if (!bundle.isCurrent()) throw new Error("run `npm run build` first");
@@ -69,10 +70,20 @@ function measureLogs() {
   row(`\`check\`, ten million lines (${largeSize})`, large.milliseconds, "A million", own, 11);
   row("Its peak memory", large.mebibytes, "A million", small.mebibytes, 2, formatMemory);
 
+  const dailySize = megabytes(writeSyslog(file, LINES, LINES / MANY_BOOTS));
+  const [daily, , dailyLnav = null] = race(RUNS.logs, [bootwise("check", file), ...peers], env);
+  row(
+    `\`check\`, a million lines in ${MANY_BOOTS} boots (${dailySize})`,
+    daily,
+    "`lnav -n -q`",
+    dailyLnav,
+    1,
+  );
+
   const dmesgSize = megabytes(writeDmesg(file, LINES));
-  const dmesg = runOnce(bootwise("check", file)).milliseconds;
+  const dmesg = runOnce(bootwise("boots", file)).milliseconds;
   fs.rmSync(file);
-  row(`\`check\`, a million lines of dmesg in 1,000 boots (${dmesgSize})`, dmesg, "The syslog", own);
+  row(`\`boots\`, a million lines of dmesg in 1,000 boots (${dmesgSize})`, dmesg, "The syslog", own);
 }
 
 async function freePort() {

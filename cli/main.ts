@@ -15,7 +15,10 @@ export async function main(args: string[]): Promise<void> {
   }
   try {
     await defineProgram(args)
-      .hook("postAction", (_, command) => (command.name() === "daemon" ? undefined : exitOnceWritten()))
+      .hook("postAction", (_, command) => {
+        // The agent's own log may still be on its way.
+        if (command.name() !== "daemon") exitOnceWritten();
+      })
       .parseAsync(args, { from: "user" });
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) return;

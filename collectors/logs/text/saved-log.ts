@@ -57,10 +57,10 @@ class StandInId {
   }
 }
 
-function showsStartup({ startup, start }: LogSummary): boolean {
+function showsStartup({ kernel, startup, start }: LogSummary): boolean {
   return (
     (startup.managerStartedAt ?? startup.usableAt ?? startup.finished) !== null ||
-    start.units.some(({ name }) => name.endsWith(".target"))
+    start.units.some(({ name }) => kernel.release !== null || name.endsWith(".target"))
   );
 }
 
