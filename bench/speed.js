@@ -14,6 +14,7 @@ import { bootwise, ENV, formatTime, race, runForMemory, runOnce } from "./timing
 
 const RUNS = { commands: 31, logs: 5 };
 const LINES = 1e6;
+const FEW_BOOTS = 5;
 const MANY_BOOTS = 100;
 const IDLE_SECONDS = 30;
 
@@ -52,7 +53,7 @@ function measureCommands() {
 
 function measureLogs() {
   const file = join(scratch, "syslog");
-  const write = (lines) => megabytes(writeSyslog(file, lines));
+  const write = (lines) => megabytes(writeSyslog(file, lines, lines / FEW_BOOTS));
   const size = write(LINES);
   const peers = [
     ["grep", "-c", "I/O error", file],

@@ -1,25 +1,22 @@
-import { createHash, type Hash } from "node:crypto";
+import { createHash } from "node:crypto";
 import type { LogFile } from "../../../machine/log-file.js";
 import type { BootStamp } from "../../../model/boot.js";
 import { InputError } from "../../../model/errors.js";
 import { GapError } from "../../../model/fact.js";
 import { notShown } from "../../../model/gaps.js";
 import type { LogEntry, LogSummary } from "../../../model/log.js";
-import { statedTime, UNNAMED_MACHINE } from "../../../model/text-lines.js";
-import { openingRank } from "../landmarks.js";
+import { UNNAMED_MACHINE } from "../../../model/text-lines.js";
 import { LogSummarizer } from "../summary.js";
 import { readingsOf, type Reading } from "./formats.js";
+import { KeptSummaries } from "./kept-summaries.js";
 import type { BootPiece } from "./parsed-line.js";
+import { StandInId } from "./stand-in-id.js";
 
 export const NOT_A_JOURNAL = notShown(
   "this log does not have systemd's own account of start-up",
   "The output of `journalctl -b -o export` has it.",
 );
 
-/** The first pass keeps the summaries of this many of the last boots; any other takes a second pass. */
-const KEPT_SUMMARIES = 8;
-/** Enough to tell two boots of one machine apart, and few enough that a log which grew keeps its ids. */
-const LINES_IN_ID = 1000;
 /** Fewer lines than this are not worth passing over. */
 const LEAST_PASSED_OVER = 50_000;
 const BANNER = "Linux version ";
@@ -32,31 +29,7 @@ interface IndexedBoot {
   line: number;
 }
 
-/** Makes an id from what the kernel and programs said, so that it is the same however the log was saved. */
-class StandInId {
-  private hash: Hash = createHash("sha256");
-  private lines = 0;
-  private weight = 0;
-
-  get complete(): boolean {
-    return this.lines >= LINES_IN_ID && this.weight > 0;
-  }
-
-  add(entry: LogEntry): void {
-    if (this.complete) return;
-    // Prose above a log is no part of it.
-    const weight = entry.channel === "console" ? 0 : openingRank(entry.message) > 0 ? 2 : 1;
-    if (weight > this.weight) [this.hash, this.lines, this.weight] = [createHash("sha256"), 0, weight];
-    if (weight === 0 && this.weight > 0) return;
-    this.hash.update(`${statedTime(entry) ?? ""} ${entry.message.replace(/[^!-~]+/g, "")}\n`);
-    this.lines++;
-  }
-
-  digest(): string {
-    return this.hash.digest("hex").slice(0, 32);
-  }
-}
-
+/** The lines of some units lack the kernel's, and those of some priorities lack the units' starts. */
 function showsStartup({ kernel, startup, start }: LogSummary): boolean {
   return (
     (startup.managerStartedAt ?? startup.usableAt ?? startup.finished) !== null ||
@@ -64,13 +37,14 @@ function showsStartup({ kernel, startup, start }: LogSummary): boolean {
   );
 }
 
-/** A log in a file, cut into boots. It is streamed, and only a few numbers of each boot are held. */
+/** A log in a file, cut into boots. It is streamed, and only a summary of each boot is held. */
 export class SavedLog {
   private readonly index = new Map<string, IndexedBoot & { boot: number }>();
-  private readonly summaries = new Map<number, LogSummary>();
+  private readonly summaries = new KeptSummaries();
   /** A reading that stopped after some boot, and will do for a later one. */
   private resting: { pieces: AsyncIterator<BootPiece>; next: number } | null = null;
 
+  private lastTurn: Promise<unknown> = Promise.resolve();
   /** False for the lines of some units or priorities only, in which no boot would show its shutdown. */
   private showsStartups = false;
 
@@ -118,7 +92,10 @@ export class SavedLog {
   }
 
   async summary(bootId: string): Promise<LogSummary> {
-    const summary = await this.ownSummary(bootId);
+    // Readings at the same time would each start from the top of the file.
+    const turn = this.lastTurn.then(() => this.ownSummary(bootId));
+    this.lastTurn = turn.catch(() => undefined);
+    const summary = await turn;
     return this.showsStartups ? summary : { ...summary, end: { ...summary.end, showsShutdown: false } };
   }
 
@@ -168,8 +145,7 @@ export class SavedLog {
         machine: open.piece.machine,
         startedAt: summary.startedAt,
       });
-      this.summaries.set(open.piece.boot, structuredClone(summary));
-      this.summaries.delete(open.piece.boot - KEPT_SUMMARIES);
+      this.summaries.add(open.piece.boot, summary);
     };
     let count = 0;
     const inRoutine = (): boolean =>
