@@ -10,7 +10,7 @@ import { baseName, parametersOf } from "./route-verdicts.js";
 /** These never fail, so not knowing them leaves no doubt that the machine comes up. */
 const ONLY_RISKS = ["next.space", "next.ssh", "next.network"];
 /** The last line of the chain, for the flaws of entries that the boot passes over. */
-const NOT_TAKEN = "Not taken";
+export const NOT_TAKEN = "Not taken";
 
 export function verdictOf(findings: Finding[]): PreflightVerdict {
   if (findings.some(({ status }) => status === "fail")) return "no-go";

@@ -1,3 +1,4 @@
+import { NOT_TAKEN } from "../../../analyzers/next/chain.js";
 import { isProblem } from "../../../analyzers/summary/boot.js";
 import { changesSentence, groupChanges, NOTHING_TO_COMPARE } from "../../../analyzers/summary/changes.js";
 import { nextBootAnswer } from "../../../analyzers/summary/next-boot.js";
@@ -100,7 +101,8 @@ export const changes: Section = {
 };
 
 /** The chain in one line. */
-function chainSummary({ chain }: Preflight): Line {
+function chainSummary(preflight: Preflight): Line {
+  const chain = preflight.chain.filter(({ name }) => name !== NOT_TAKEN);
   const namesOf = (wanted: Status): string[] =>
     chain.flatMap(({ status, name }) => (status === wanted ? name.toLowerCase() : []));
   const part = (status: Status, words: string): Line[] =>
