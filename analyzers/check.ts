@@ -13,6 +13,7 @@ export interface Context {
   /** For what a check can do without. */
   facts: Facts;
   origin?: ExaminedBoot["origin"];
+  byOffset?: ExaminedBoot["byOffset"];
   expected: Expectations;
 }
 

@@ -66,6 +66,8 @@ export interface ExaminedBoot {
   facts: Facts;
   /** The arguments with which a command reaches the same source. None for this machine. */
   origin?: string[] | undefined;
+  /** Set where a command may know the boot by another id. */
+  byOffset?: boolean | undefined;
 }
 
 export function factOf<Name extends FactName>(facts: Facts, name: Name): Fact<FactValues[Name]> {

@@ -61,3 +61,8 @@ export function gapOf(error: unknown, thrower: string): Gap {
     remedy: "This is a fault in bootwise: please report it.",
   };
 }
+
+export const LINE_CUT = notShown(
+  "the line that gives the boot's time is cut short",
+  "Give journalctl --no-pager.",
+);

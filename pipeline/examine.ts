@@ -47,7 +47,7 @@ export async function judgeBoots(
   expected: Expectations,
 ): Promise<JudgedBoot[]> {
   const timeline = new Timeline(history);
-  const { origin } = history;
+  const { origin, partial: byOffset } = history;
   const judged: JudgedBoot[] = [];
   const selecting = selectBoots(history, selector);
   // While journalctl finds the boots.
@@ -58,7 +58,7 @@ export async function judgeBoots(
       timeline.before(selected, NEAR_BOOTS),
     ]);
     const read = needsBaseline(examined, near) ? await baseline(timeline, selected, examined) : near;
-    const earlier = read.map((other) => ({ ...other, origin }));
+    const earlier = read.map((other) => ({ ...other, origin, byOffset }));
     const previous = earlier.at(-1)?.boot ?? null;
     const { boot, facts } = examined;
     judged.push({
@@ -66,7 +66,7 @@ export async function judgeBoots(
       facts,
       origin,
       recent: near.map((other) => other.boot),
-      findings: runChecks(checks, { boot, previous, earlier, facts, origin, expected }),
+      findings: runChecks(checks, { boot, previous, earlier, facts, origin, byOffset, expected }),
     });
   }
   return judged;

@@ -31,6 +31,8 @@ export interface History {
   damage?(thorough: boolean): Promise<string[]>;
   /** True if it has only the last boots of its source. */
   partial?: boolean;
+  /** Other ids by which its boots may be asked for, each with the boot's own. */
+  aliases?: ReadonlyMap<string, string>;
   /** The file that its stored boots come from. */
   database?: string | undefined;
   /** The arguments with which a command reaches it. None for this machine. */

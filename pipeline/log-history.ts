@@ -19,6 +19,7 @@ export async function logHistory(file: LogFile, recent?: number): Promise<Histor
   return {
     boots: () => Promise.resolve(log.boots()),
     partial: log.partial,
+    aliases: log.aliases,
     async facts(bootId, names) {
       // As for a saved machine, only the last boot has `system`: the log of any other was written to its end.
       const { system, ...earlier } = state;

@@ -36,7 +36,9 @@ export async function selectBoots(history: History, selector: string): Promise<S
   const prefix = selector.replaceAll("-", "").toLowerCase();
   if (!/^[0-9a-f]{1,32}$/.test(prefix))
     throw new InputError(`--boot takes an offset such as -1, or a boot id, not "${selector}"`);
-  const [match, ...others] = boots.filter(({ id }) => id.startsWith(prefix));
+  const aliased = [...(history.aliases ?? [])].flatMap(([alias, id]) => (alias.startsWith(prefix) ? id : []));
+  const named = boots.filter(({ id }) => id.startsWith(prefix));
+  const [match, ...others] = named.length > 0 ? named : boots.filter(({ id }) => aliased.includes(id));
   if (match && others.length === 0) return timeline(boots, match).filter(({ stamp }) => stamp === match);
   throw new InputError(
     `${match ? "more than one" : "no"} boot id starts with ${selector}; ${await describeChoice(history)}`,

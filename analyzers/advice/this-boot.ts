@@ -17,8 +17,10 @@ export function bootwiseIn(command: string, origin: ExaminedBoot["origin"] = [])
 /** The same, on this very boot. */
 export function bootwiseOn(
   command: "check" | "diff" | "logs" | "timing",
-  { boot, origin }: ExaminedBoot,
+  { boot, origin, byOffset }: ExaminedBoot,
 ): string {
   const start = bootwiseIn(command, origin);
-  return boot.ended === "running" ? start : `${start} ${sh`--boot ${boot.id.slice(0, 8)}`}`;
+  return boot.ended === "running"
+    ? start
+    : `${start} ${byOffset ? `--boot ${boot.index}` : sh`--boot ${boot.id.slice(0, 8)}`}`;
 }

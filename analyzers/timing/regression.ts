@@ -1,7 +1,7 @@
 import { valueOf } from "../../model/fact.js";
 import { factOf, type ExaminedBoot } from "../../model/facts.js";
 import { evidence, type Evidence } from "../../model/finding.js";
-import { notShown } from "../../model/gaps.js";
+import { LINE_CUT, notShown } from "../../model/gaps.js";
 import { formatDuration, seconds } from "../../model/units-of-measure.js";
 import { bootwiseOn } from "../advice/this-boot.js";
 import { note } from "../advice/shell.js";
@@ -49,6 +49,7 @@ export const regression = defineCheck({
     const now = machineTime({ boot, facts });
     if (!now) {
       const manager = factOf(facts, "manager");
+      if (valueOf(facts.log)?.startup.finished?.timing.total === null) return unknown(LINE_CUT);
       return unknown(
         manager.known || boot.outcome !== null
           ? notShown("start-up did not finish, so there is no time to compare")

@@ -2,7 +2,7 @@ import { PHASES, type Timing } from "../../model/boot.js";
 import { need, valueOf } from "../../model/fact.js";
 import { factOf, type Facts } from "../../model/facts.js";
 import { evidence, type Evidence } from "../../model/finding.js";
-import { notShown } from "../../model/gaps.js";
+import { LINE_CUT, notShown } from "../../model/gaps.js";
 import { formatDuration, seconds } from "../../model/units-of-measure.js";
 import { note, sh } from "../advice/shell.js";
 import { bootwiseOn } from "../advice/this-boot.js";
@@ -88,6 +88,7 @@ function judgeUnfinished({ boot, facts, expected }: Context, budget: string): Ve
   if (!manager.known) {
     const log = need(factOf(facts, "log"));
     if (log.journalGap) return unknown(manager.gap);
+    if (log.startup.finished) return unknown(LINE_CUT);
     if (boot.outcome !== "unfinished")
       return unknown(notShown("the journal no longer has this boot's start-up"));
     // A pasted log may simply be cut, and a boot may be shut down before it is done. Neither is a fault.

@@ -4,26 +4,23 @@ import { listOf } from "../../analyzers/wording.js";
 import type { Boot } from "../../model/boot.js";
 import { valueOf } from "../../model/fact.js";
 import type { JudgedBoot } from "../../pipeline/examine.js";
-import { wrap } from "./layout.js";
-import { printable } from "../../model/printable.js";
+import { pointTo } from "./point-to.js";
 import type { Style } from "./style.js";
 
 /** The commands that answer what a check of one boot leaves open. */
 export function renderPointers(judged: JudgedBoot, { width }: Style): string[] {
   const { boot, facts, findings, recent, origin } = judged;
-  const point = (text: string, command: string): string[] =>
-    text.length + command.length < width
-      ? [`${text} ${printable(command)}`]
-      : [...wrap(text, width), `  ${printable(command)}`];
   // How the boot just before ended is shutdown.previous's to tell.
   const troubles = recent.flatMap((other) => troubleOf(other, other !== recent.at(-1)) ?? []);
   const hasNextBoot = boot.ended === "running" && !valueOf(facts.system)?.container;
   // Preflight never reads a history, and takes no --db.
   const source = origin?.[0] === "--db" ? [] : origin;
   return [
-    ...(troubles.length > 0 ? point(`Earlier, ${listOf(troubles)}:`, bootwiseIn("boots", origin)) : []),
+    ...(troubles.length > 0
+      ? pointTo(`Earlier, ${listOf(troubles)}:`, bootwiseIn("boots", origin), width)
+      : []),
     ...(hasNextBoot && !findings.some(isProblem)
-      ? point("Will the next boot come up?", bootwiseIn("preflight", source))
+      ? pointTo("Will the next boot come up?", bootwiseIn("preflight", source), width)
       : []),
   ];
 }

@@ -5,6 +5,7 @@ import type { Finding, Status } from "../../model/finding.js";
 import type { ChainLink, Preflight } from "../../model/preflight.js";
 import { labelled, renderFinding, renderGaps } from "./findings.js";
 import { hanging, wrap } from "./layout.js";
+import { pointTo } from "./point-to.js";
 import type { Style } from "./style.js";
 
 const NAME_WIDTH = 12;
@@ -39,16 +40,10 @@ export function renderBriefly(preflight: Preflight, command: string, style: Styl
   return [
     ...shown.flatMap((finding) => renderFinding(finding, false, style)),
     ...verdictLine(preflight, style, "bootwise: "),
-    ...(shown.length > 0 || preflight.verdict !== "go" ? pointTo(command, style) : []),
+    ...(shown.length > 0 || preflight.verdict !== "go"
+      ? pointTo("The evidence, and how to mend it:", command, style.width)
+      : []),
   ];
-}
-
-/** The command is never wrapped, so that it can be pasted. */
-function pointTo(command: string, { width }: Style): string[] {
-  const lead = "The evidence, and how to mend it:";
-  return lead.length + command.length < width
-    ? [`${lead} ${command}`]
-    : [...wrap(lead, width), `  ${command}`];
 }
 
 function verdictLine(preflight: Preflight, { width, paint }: Style, prefix = ""): string[] {

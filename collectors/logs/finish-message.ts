@@ -13,6 +13,9 @@ const USEC_PER: Partial<Record<string, number>> = {
   w: 604_800e6,
 };
 
+/** The end of a line that nothing has cut. */
+const WHOLE = /(?:s|min)\.$/;
+
 /** A span as systemd prints it, such as `1min 5.894s`, in microseconds. */
 export function parseTimespan(text: string): number | null {
   const parts = [...text.matchAll(/(?<![\d.])(\d+(?:\.\d+)?)(us|ms|min|s|h|d|w)\b/g)];
@@ -26,7 +29,7 @@ export function parseTimespan(text: string): number | null {
 export function parseFinishMessage({ message, fields }: Pick<LogEntry, "message" | "fields">): Timing | null {
   if (!message.startsWith("Startup finished in ")) return null;
   const [sum = "", stated] = message.split(" = ");
-  const isContainers = /^[^(]*(?:s|min)\.$/.test(message);
+  const isContainers = !message.includes("(") && WHOLE.test(message);
   const terms = sum.split(" + ");
   const timing = { ...NO_TIMING };
   let total = 0;
@@ -43,6 +46,6 @@ export function parseFinishMessage({ message, fields }: Pick<LogEntry, "message"
   const exact = fields?.USERSPACE_USEC !== undefined && timing.firmware === null && timing.loader === null;
   return {
     ...timing,
-    total: seconds(exact ? total : (parseTimespan(stated?.endsWith(".") ? stated : "") ?? total)),
+    total: seconds(exact ? total : (parseTimespan(stated && WHOLE.test(stated) ? stated : "") ?? total)),
   };
 }

@@ -14,8 +14,11 @@ const UNIT = String.raw`(\S+\.(?:service|mount|device|target|socket|swap|automou
 
 /** A console cuts the middle out of a long line. */
 const WHOLE_UNIT = String.raw`(?!\S*(?:…|\.\.\.))${UNIT}(?: -|\.$)`;
-const FAILED_TO = "^Failed to (?:start|mount|activate swap|listen on|set up automount) ";
-const FAILED_DESCRIPTION = new RegExp(`${FAILED_TO}([^:]+?)\\.?$`);
+const FAILED_TO = "^Failed to (?:start|mount|activate swap) ";
+/** PID 1's errors of its own start alike, but end in their cause, with no full stop; or are one of these two. */
+const FAILED_DESCRIPTION = new RegExp(
+  `${FAILED_TO}(?!up manager|(?:early )?API filesystems)(.+(?=\\.$)|[^:]+$)`,
+);
 
 interface Wording {
   type: UnitEvent["type"];

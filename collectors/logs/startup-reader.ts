@@ -31,7 +31,7 @@ export class StartupReader {
   };
   private readonly failedUnits = new Map<string, UnitFailure>();
   private readonly failedJobs = new Map<string, UnitFailure>();
-  /** Failures that give only a description. They count where none names its unit, as in `journalctl -p err`. */
+  /** Failures that give only a description. They count where the lines that would name them are left out, as by `-p err`. */
   private readonly described = new Map<string, UnitFailure>();
   private namesFailures = false;
   private previous: LogEntry | null = null;
@@ -45,7 +45,7 @@ export class StartupReader {
   report(): StartupReport {
     return {
       ...this.seen,
-      failedUnits: [...(this.namesFailures ? this.failedUnits : this.described).values()],
+      failedUnits: [...this.failedUnits.values(), ...(this.namesFailures ? [] : this.described.values())],
       failedJobs: [...this.failedJobs.values()],
     };
   }
@@ -96,7 +96,7 @@ export class StartupReader {
     else this.pending.delete(unit);
 
     if (type === "failed") {
-      this.namesFailures = true;
+      this.namesFailures ||= !entry.message.startsWith("Failed to ");
       const evidence: Evidence[] = [...this.wordsBefore(unit, entry), entry].map(quoteEntry);
       this.failedUnits.set(unit, {
         unit,

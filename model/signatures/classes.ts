@@ -216,7 +216,7 @@ export const CLASSES = {
     title: "Jobs that do not end",
     fault: "start job that ran for over a minute",
     judges:
-      "Whether a console shows systemd waiting for over a minute for a job. It warns if the log ends there.",
+      "Whether a console shows systemd waiting for over a minute for a job. It warns, unless a time-out or a target follows.",
     matters: "All that comes after the job waits too: until its limit, or for ever if it has none.",
     advice: [
       "# Let it run out. A device or a mount is mostly a line of /etc/fstab: correct it, or add nofail. Then see:",

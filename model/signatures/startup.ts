@@ -117,8 +117,7 @@ export const STARTUP: BuiltIn[] = [
       /^(?:\(\d+ of \d+\) )?A start job is running for (?<detail>.+?) \((?:\d+h|\d+min)[ \w]* \/ /,
       /^(?:\(\d+ of \d+\) )?Job (?!\S*op )(?<detail>[^\s…]+…|[^\s…]+(?=\/start))\S* running \((?:\d+h|\d+min)[ \w]* \/ /,
     ],
-    clearedBy:
-      /^(?:Timed out|Failed to|Dependency failed|Started|Finished|Mounted|Found device|Reached target) /,
+    clearedBy: /^(?:Timed out|Dependency failed|Reached target) /,
     meaning: "systemd waited for over a minute for {detail}",
     matches: [
       "(1 of 2) A start job is running for Wait for Network to be Configured (1min 55s / no limit)",

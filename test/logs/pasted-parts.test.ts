@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { bootId, exportJournal, kernel, manager } from "../support/journal.js";
-import { findingsIn, judgeLog, problemsIn, saved } from "../support/logs.js";
+import { dmesg, DYING_DISK, findingsIn, judgeLog, problemsIn, saved } from "../support/logs.js";
 import { bootwise } from "../support/programs.js";
 
 const line = (minute, second, text) => `Mar  5 10:0${minute}:${String(second).padStart(2, "0")} box ${text}`;
@@ -34,6 +34,15 @@ describe("a log whose newest line comes first", () => {
     expect(judged.map(({ boot }) => boot.id)).toEqual([bootId(1), bootId(2)]);
   });
 
+  test("nor do a few such lines above a dmesg, or boots that each came to their line sooner", async () => {
+    const above = joined([3, 2, 1].map((second) => line(1, second, "cron[400]: tick")));
+    expect(await problemsIn(above + dmesg(DYING_DISK))).toContain("log.fs-error sdb1");
+    const boots = [12, 11, 9].map(
+      (at) => `-- Boot ${bootId(at % 10)} --\n${dmesg([[at, "box kernel: up"]])}`,
+    );
+    expect((await judgeLog(boots.join(""))).at(-1).boot.id).toBe(bootId(9));
+  });
+
   test("a clock that is set back does not make one", async () => {
     expect(await courseOf(joined([...SECOND, ...FIRST]))).toEqual(["ok unclean", "emergency null"]);
   });
@@ -49,6 +58,10 @@ test.each([
   ["cat -n", (text, at) => `${String(at + 1).padStart(6)}\t${text}`],
 ])("the numbers of %s are passed over", async (_, number) => {
   expect(await courseOf(joined(FIRST.map(number)))).toEqual(["emergency null"]);
+});
+
+test("a list with boxes to tick is no console", () => {
+  expect(bootwise(["check", saved("[ ] buy milk\n[*] pay\n")]).status).toBe(3);
 });
 
 test("nothing but blank lines is called empty", () => {
@@ -78,6 +91,19 @@ describe("a failure", () => {
       ],
       ["units.failed wee-web.service"],
     ],
+    [
+      "beside a named one",
+      [NAMED, said(1, 1, "Failed to start LSB: Bring up networking.")],
+      ["units.failed web.service", "units.failed LSB: Bring up networking"],
+    ],
+    [
+      "of PID 1 itself",
+      [
+        said(1, 0, "Failed to start up manager."),
+        said(1, 0, "Failed to mount cgroup at /sys: No such device"),
+      ],
+      [],
+    ],
     ["that a later start mends", [DESCRIBED, said(1, 5, "Started A web server.")], []],
     ["of a user's own systemd", [line(1, 0, "systemd[900]: Failed to start A web server.")], []],
   ])("%s", async (_, lines, problems) => {
@@ -96,13 +122,14 @@ describe("a failure", () => {
 test("a console that ends on a job that has run for over a minute warns, and one that goes on only notes it", async () => {
   const waiting = "[  *** ] A start job is running for Raise network interfaces (2min 3s / 5min)\n";
   expect(await problemsIn(waiting)).toEqual(["log.hung-job"]);
-  const later = await findingsIn(`${waiting}[  OK  ] Finished Raise network interfaces.\n`, "log.hung-job");
+  const later = await findingsIn(`${waiting}[  OK  ] Reached target Network.\n`, "log.hung-job");
   expect(later.map(({ status }) => status)).toEqual(["info"]);
 });
 
 test.each([
   ["5.1s (firmware) + 2.0s (loa>", { firmware: 5.1, loader: null, userspace: null, total: null }],
   ["2s (kernel) + 1min 5s (userspace) = 1min>", { total: 67 }],
+  ["50s (kernel) + 59.2s (userspace) = 1min 49.", { total: 109.2 }],
   ["1min 5>", { userspace: null, total: null }],
 ])("no time is made up from a line that a pager cut: %s", async (times, timing) => {
   const [{ boot }] = await judgeLog(joined([said(1, 0, `Startup finished in ${times}`)]));

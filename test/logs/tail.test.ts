@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { SavedLog } from "../../collectors/logs/text/saved-log.js";
 import { LogFile } from "../../machine/log-file.js";
 import { dmesg, DYING_DISK, OPENING, saved } from "../support/logs.js";
-import { bootwise } from "../support/programs.js";
+import { bootwise, json } from "../support/programs.js";
 
 const FILLER = Array.from({ length: 1000 }, (_, count) => [2, `pci 0000:00:${count}: found`]);
 const BOOT = dmesg([...OPENING, ...FILLER]);
@@ -22,8 +22,11 @@ test.each([
   const [tail, whole] = [await open(file, 4), await open(file)];
   const ids = (log) => log.boots().map(({ id }) => id);
   expect([tail.partial, whole.partial, ids(whole).length]).toEqual([true, false, 71]);
-  expect(ids(tail).slice(-4)).toEqual(ids(whole).slice(-4));
-  for (const id of ids(tail)) expect(await tail.summary(id)).toEqual(await whole.summary(id));
+  for (const back of [-1, -2, -3, -4]) {
+    const [id, inWhole] = [ids(tail).at(back), ids(whole).at(back)];
+    expect(whole.aliases.get(id) ?? id).toBe(inWhole);
+    expect(await tail.summary(id)).toEqual(await whole.summary(inWhole));
+  }
 });
 
 test("a short log, and one of few boots, is read whole", async () => {
@@ -35,4 +38,12 @@ test("check gives the line's number in the file, and says that there are more bo
   const { stdout } = bootwise(["check", saved(many(70, numbered) + dmesg(DYING_DISK))]);
   expect(stdout).toContain(`log:${70 * 1010 + 13}`);
   expect(stdout).toContain("This log also has many earlier boots");
+});
+
+test("the id that check gives one of many equal boots leads to that boot, and a fix names it by its offset", () => {
+  const panic = dmesg([[9, "Kernel panic - not syncing: Fatal exception"]]);
+  const file = saved(many(70, () => BOOT + panic));
+  const { boot, findings } = json(["check", file]);
+  expect(json(["timing", file, "--boot", boot.id]).boot.index).toBe(0);
+  expect(findings.find(({ check }) => check === "shutdown.previous").fix).toContain("--boot -1");
 });

@@ -2,7 +2,7 @@ import type { ParsedLine } from "./parsed-line.js";
 
 const STATUS = /^\[( {1,2}OK {1,2}|FAILED|DEPEND| TIME | SKIP | WARN |ASSERT)\] /;
 /** The moving stars of a job that systemd waits for, redrawn several times a second. */
-const WAITING = /^\[[ *]{1,8}\] /;
+const WAITING = /^\[(?:[ *]{6}\] |[ *]{1,8}\] (?=(?:\(\d+ of \d+\) )?(?:A st\w+ job is|Job \S+) running))/;
 const MANAGERS_OWN = /^(?:See ['"]systemctl status |(?:Starting|Mounting) \S.*\.\.\.$)/;
 
 /** Gives systemd's status lines their writer. */

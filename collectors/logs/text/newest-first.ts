@@ -8,6 +8,7 @@ const MOST_HELD = 500_000;
 const LEAST_STEPS_BACK = 2;
 /** A clock that is set back, or a new boot, is one step back among many forward. */
 const BACK_FOR_EACH_FORWARD = 4;
+const KERNELS = "kernel";
 
 /** Null stands between times that cannot be compared. */
 function runsBackwards(times: (number | null)[]): boolean {
@@ -21,12 +22,19 @@ function runsBackwards(times: (number | null)[]): boolean {
   return back >= LEAST_STEPS_BACK && back > BACK_FOR_EACH_FORWARD * forward;
 }
 
+/** Each line counts by its wall clock, or else by the kernel's, which says nothing across boots. */
 export function linesRunBackwards(lines: ParsedLine[]): boolean {
-  const walls = lines.flatMap(({ wall }) => wall ?? []);
-  if (walls.length === 0) return runsBackwards(lines.flatMap(({ time }) => time ?? []));
-  return runsBackwards(
-    walls.flatMap(({ date, second }, at) => (date === walls[at - 1]?.date ? [second] : [null, second])),
-  );
+  const times: (number | null)[] = [];
+  let lastClock: string | null = null;
+  for (const { wall, time, message } of lines) {
+    if (SEPARATOR.test(message) && lastClock === KERNELS) lastClock = null;
+    if (!wall && time === null) continue;
+    const clock: string = wall?.date ?? KERNELS;
+    if (clock !== lastClock) times.push(null);
+    times.push(wall?.second ?? time);
+    lastClock = clock;
+  }
+  return runsBackwards(times);
 }
 
 /** For the journal's export and JSON formats. */

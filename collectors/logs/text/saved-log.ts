@@ -29,6 +29,11 @@ interface IndexedBoot {
   line: number;
 }
 
+/** For a boot that began just as an earlier one did. */
+function twinId(id: string, place: number | string): string {
+  return createHash("sha256").update(`${id} ${place}`).digest("hex").slice(0, 32);
+}
+
 /** The lines of some units lack the kernel's, and those of some priorities lack the units' starts. */
 function showsStartup({ kernel, startup, start }: LogSummary): boolean {
   return (
@@ -39,6 +44,8 @@ function showsStartup({ kernel, startup, start }: LogSummary): boolean {
 
 /** A log in a file, cut into boots. It is streamed, and only a summary of each boot is held. */
 export class SavedLog {
+  /** The ids that a reading of the last boots gives, where they differ from this one's. */
+  readonly aliases = new Map<string, string>();
   private readonly index = new Map<string, IndexedBoot & { boot: number }>();
   private readonly summaries = new KeptSummaries();
   /** A reading that stopped after some boot, and will do for a later one. */
@@ -180,11 +187,10 @@ export class SavedLog {
   private name(found: IndexedBoot[]): void {
     const machine = UNNAMED_MACHINE + (found[0]?.stamp.id ?? "");
     for (const [boot, { stamp, first, last, line }] of found.entries()) {
-      // Far into a log, a reading may not know how many boots came before.
-      const place = line < LEAST_PASSED_OVER ? boot : `line ${line}`;
-      const id = this.index.has(stamp.id)
-        ? createHash("sha256").update(`${stamp.id} ${place}`).digest("hex").slice(0, 32)
-        : stamp.id;
+      // A reading of the last boots does not know how many came before, so it tells twins apart by their lines.
+      const byLine = twinId(stamp.id, `line ${line}`);
+      const id = !this.index.has(stamp.id) ? stamp.id : this.partial ? byLine : twinId(stamp.id, boot);
+      if (id !== stamp.id) this.aliases.set(byLine, id);
       this.index.set(id, {
         stamp: { ...stamp, id, machine: stamp.machine ?? machine },
         first,
