@@ -1,4 +1,4 @@
-import { constants, deflateRawSync, inflateRawSync } from "node:zlib";
+import { Packed } from "../../../machine/packed.js";
 import type { LogSummary } from "../../../model/log.js";
 
 /** Some thousands of boots. Any before them take another pass over the log. */
@@ -6,19 +6,17 @@ const MOST_BYTES = 32 * 1024 * 1024;
 
 /** The summaries of a log's last boots. Packed, they are small, and hold on to no text that they were cut from. */
 export class KeptSummaries {
-  private readonly packed = new Map<number, Buffer>();
+  private readonly packed = new Map<number, Packed<LogSummary>>();
   private bytes = 0;
 
   get(boot: number): LogSummary | undefined {
-    const packed = this.packed.get(boot);
-    return packed && (JSON.parse(inflateRawSync(packed).toString()) as LogSummary);
+    return this.packed.get(boot)?.unpack();
   }
 
   add(boot: number, summary: LogSummary): void {
-    // A copy, since zlib's result is a part of a larger buffer.
-    const packed = Buffer.from(deflateRawSync(JSON.stringify(summary), { level: constants.Z_BEST_SPEED }));
+    const packed = new Packed(summary);
     this.packed.set(boot, packed);
-    this.bytes += packed.length;
+    this.bytes += packed.size;
     for (const oldest of this.packed.keys()) {
       if (this.bytes <= MOST_BYTES) break;
       this.delete(oldest);
@@ -26,7 +24,7 @@ export class KeptSummaries {
   }
 
   delete(boot: number): void {
-    this.bytes -= this.packed.get(boot)?.length ?? 0;
+    this.bytes -= this.packed.get(boot)?.size ?? 0;
     this.packed.delete(boot);
   }
 }
