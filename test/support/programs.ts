@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { onTestFinished } from "vitest";
+import { onTestFinished, vi } from "vitest";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const BOOTWISE = join(ROOT, "bin/bootwise");
@@ -11,7 +11,8 @@ export const EXAMPLE = join(ROOT, "examples/server.tar.xz");
 
 export function temporaryFolder() {
   const folder = fs.mkdtempSync(join(tmpdir(), "bootwise-test-"));
-  onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true }));
+  // The worker of an agent that was killed can still add a file.
+  onTestFinished(() => vi.waitFor(() => fs.rmSync(folder, { recursive: true, force: true }), 5000));
   return folder;
 }
 
