@@ -186,18 +186,19 @@ export class SavedLog {
 
   private name(found: IndexedBoot[]): void {
     const machine = UNNAMED_MACHINE + (found[0]?.stamp.id ?? "");
-    for (const [boot, { stamp, first, last, line }] of found.entries()) {
-      // A reading of the last boots does not know how many came before, so it tells twins apart by their lines.
-      const byLine = twinId(stamp.id, `line ${line}`);
-      const id = !this.index.has(stamp.id) ? stamp.id : this.partial ? byLine : twinId(stamp.id, boot);
-      if (id !== stamp.id) this.aliases.set(byLine, id);
-      this.index.set(id, {
-        stamp: { ...stamp, id, machine: stamp.machine ?? machine },
-        first,
-        last,
-        line,
-        boot,
-      });
+    for (const [boot, indexed] of found.entries()) {
+      const { stamp, line } = indexed;
+      const id = this.index.has(stamp.id) ? this.nameTwin(stamp.id, boot, line) : stamp.id;
+      this.index.set(id, { ...indexed, stamp: { ...stamp, id, machine: stamp.machine ?? machine }, boot });
     }
+  }
+
+  /** A reading of the last boots does not know how many came before, so it tells twins apart by their lines. */
+  private nameTwin(shared: string, boot: number, line: number): string {
+    const byLine = twinId(shared, `line ${line}`);
+    if (this.partial) return byLine;
+    const id = twinId(shared, boot);
+    this.aliases.set(byLine, id);
+    return id;
   }
 }
